@@ -1,0 +1,1 @@
+"""First breaks, and what they settle: tool orientation and the stack of repeated shots."""

@@ -1,0 +1,1 @@
+"""The command line: a module a subcommand, holding its options, its help and one call."""

@@ -1,0 +1,1 @@
+"""Kernels and transforms that methods share. They know arrays and nothing else."""

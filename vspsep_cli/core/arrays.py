@@ -1,0 +1,22 @@
+"""Names for the array types in use, and the scaling that keeps single precision in range."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def amplitude_scale(*arrays: Floats) -> float:
+    """A power of two near the largest amplitude.
+
+    Files hold anything from 1e-20 to 1e20, whose squares single precision cannot. Dividing by a power of two
+    first, and multiplying back last, loses no bit.
+    """
+    peak = max(max(float(array.max(initial=0)), -float(array.min(initial=0))) for array in arrays)
+    return 2.0 ** min(max(math.frexp(peak)[1], -120), 120)

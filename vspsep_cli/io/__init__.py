@@ -1,0 +1,1 @@
+"""SEG-Y, YAML, CSV and LAS to and from the types in `survey`."""

@@ -1,0 +1,1 @@
+"""Full-wave synthetics of flat elastic layers."""

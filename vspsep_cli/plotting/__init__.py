@@ -1,0 +1,1 @@
+"""Gathers, spectra and tables as figures."""

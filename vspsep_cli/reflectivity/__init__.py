@@ -1,0 +1,1 @@
+"""The elastic response of the earth below a receiver."""

@@ -1,0 +1,1 @@
+"""Up from down and P from S: a module a method."""

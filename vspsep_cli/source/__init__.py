@@ -1,0 +1,1 @@
+"""Measuring the source and shaping it to a common wavelet."""

@@ -1,0 +1,46 @@
+"""What a method may hand back besides a gather."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from numpy.typing import NDArray
+
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.gather import Gather
+
+
+class Axis(Enum):
+    """What changes from trace to trace of a panel."""
+
+    SLOWNESS = "slowness"  # s/m
+    WAVENUMBER = "wavenumber"  # cycles/m; the samples then run over frequency, and `interval` is in Hz
+    OFFSET = "offset"  # m
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Traces along an axis other than depth, such as a τ-p panel or a spectrum: (position, sample) a component."""
+
+    components: Mapping[Component, Floats]
+    axis: Axis
+    positions: Floats
+    interval: float
+    start: float = 0.0
+    record: int = 1
+    depth: float = 0.0
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length, in the project's units. NaN is an empty cell."""
+
+    columns: Mapping[str, NDArray[Any]]
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+
+Product = Gather | Panel | Table

@@ -1,0 +1,76 @@
+"""The flat-layered earth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.errors import SettingsError
+
+_SLOWEST_P = 50.0  # m/s; anything less is a velocity in km/s
+_FASTEST_P = 20_000.0  # m/s
+_LIGHTEST = 100.0  # kg/m³; anything less is a density in g/cm³
+_WATER_DENSITY = 1000.0  # kg/m³
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityModel:
+    """Layers by increasing `top` (m), with `vp` and `vs` (m/s) and `density` (kg/m³).
+
+    The first layer extends upward and the last downward. A `vs` of 0 is water. `vs` and `density` are NaN where
+    they were not given.
+    """
+
+    top: Floats
+    vp: Floats
+    vs: Floats
+    density: Floats
+
+    @classmethod
+    def of(cls, top: ArrayLike, vp: ArrayLike, vs: ArrayLike = np.nan, density: ArrayLike = np.nan) -> "VelocityModel":
+        """A model that has been checked for what no rock can be."""
+        model = cls(*(np.array(column, dtype=float, ndmin=1) for column in np.broadcast_arrays(top, vp, vs, density)))
+        model._check()
+        return model
+
+    def layer_at(self, depths: ArrayLike) -> Integers:
+        """A depth on a boundary belongs to the layer below."""
+        return np.maximum(np.searchsorted(self.top, np.asarray(depths) + 1e-6, side="right") - 1, 0)
+
+    def vp_at(self, depths: ArrayLike) -> Floats:
+        return self.vp[self.layer_at(depths)]
+
+    def vs_at(self, depths: ArrayLike) -> Floats:
+        """Refuses depths whose layer has no `vs`."""
+        layers = self.layer_at(depths)
+        if (unknown := np.isnan(self.vs[layers])).any():
+            top = self.top[np.atleast_1d(layers)[np.argmax(unknown)]]
+            raise SettingsError(f"this command needs `vs`, and `velocities` gives none for the layer at {top:g} m")
+        return self.vs[layers]
+
+    def density_at(self, depths: ArrayLike) -> Floats:
+        """Where none was given, that of water or of Gardner et al. (1974)."""
+        usual = np.where(self.vs == 0, _WATER_DENSITY, 310 * self.vp**0.25)
+        return np.where(np.isnan(self.density), usual, self.density)[self.layer_at(depths)]
+
+    def _check(self) -> None:
+        if not len(self.top):
+            raise SettingsError("`velocities` has no layers")
+        under_rock = np.cumsum(self.vs != 0) > 0
+        faults = {
+            "has no finite `top` and `vp`": ~np.isfinite(self.top) | ~np.isfinite(self.vp),
+            "is not below the one before it; list layers by increasing `top`": np.diff(self.top, prepend=-np.inf) <= 0,
+            "has a negative or zero value": (self.vp <= 0) | (self.vs < 0) | (self.density <= 0),
+            "has velocities that look like km/s; give them in m/s": (self.vp < _SLOWEST_P)
+            | ((self.vs > 0) & (self.vs < 10)),
+            f"has `vp` above {_FASTEST_P:g}; give velocities in m/s": self.vp > _FASTEST_P,
+            "has `vs` at or above `vp`; are they swapped?": self.vs >= self.vp,
+            "has a density that looks like g/cm³; give it in kg/m³": self.density < _LIGHTEST,
+            "has an infinite density": np.isinf(self.density),
+            "has `vs` 0, which is water and allowed on top only": (self.vs == 0) & under_rock,
+        }
+        for fault, layers in faults.items():
+            if layers.any():
+                index = int(np.argmax(layers))
+                raise SettingsError(f"`velocities`: layer {index + 1} (top {self.top[index]:g} m) {fault}")
