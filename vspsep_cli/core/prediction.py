@@ -1,0 +1,44 @@
+"""Linear prediction along the levels, at every frequency at once.
+
+The loops run over a filter's few coefficients and NumPy does the rest. That is fast enough, and spares
+`fk-separate` the time that numba takes to start.
+"""
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Complexes
+
+ORDER = 12
+_LEVELS_FITTED = 64  # at each end, since the waves further in have other velocities
+_TINY = 1e-30
+
+
+def burg_filter(series: Complexes, order: int) -> Complexes:
+    """The prediction-error filter of each column (Burg, 1975), which is stable: (order + 1, column)."""
+    error_filter = np.zeros((order + 1, series.shape[1]), series.dtype)
+    error_filter[0] = 1
+    forward, backward = series[1:], series[:-1]
+    for stage in range(1, order + 1):
+        power = np.sum(np.square(np.abs(forward)) + np.square(np.abs(backward)), axis=0)
+        reflection = np.sum(forward * backward.conj(), axis=0) * (-2 / (power + _TINY))
+        forward, backward = (forward + reflection * backward)[1:], (backward + reflection.conj() * forward)[:-1]
+        error_filter[: stage + 1] += reflection * error_filter[stage::-1].conj()
+    return error_filter
+
+
+def predicted(series: Complexes, count: int) -> Complexes:
+    """The `count` rows that would follow the last of `series`."""
+    order = min(ORDER, max(len(series) // 3, 1))
+    weights = -burg_filter(series[-_LEVELS_FITTED:], order)[:0:-1]
+    rows = np.concatenate([series[-order:], np.empty((count, series.shape[1]), series.dtype)])
+    for row in range(count):
+        np.sum(weights * rows[row : row + order], axis=0, out=rows[row + order])
+    return rows[order:]
+
+
+def made_periodic(series: Complexes, length: int) -> Complexes:
+    """`series` continued to `length` rows, where what follows its end fades into what precedes its start."""
+    count = length - len(series)
+    fade = np.square(np.cos(np.linspace(0, np.pi / 2, count + 2, dtype=np.float32)[1:-1, None]))
+    after, before = predicted(series, count), predicted(series[::-1], count)[::-1]
+    return np.concatenate([series, fade * after + (1 - fade) * before])
