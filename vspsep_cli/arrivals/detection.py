@@ -1,0 +1,87 @@
+"""Finding the first arrival, to within a fraction of its period, from where the energy jumps.
+
+Traces are (station, channel, time), and times and periods are counted in samples.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft
+
+from vspsep_cli.core.arrays import Floats, Integers
+
+_STEPS_A_PERIOD = 8
+_PERIODS_OF_MEMORY = 6  # how far back the energy is averaged that an arrival must stand above
+_FAINTEST = 3e-4  # of a station's peak energy; below it lie precursors and the leakage of earlier processing
+_LOUDEST_START = 0.1  # of a station's peak energy, so that an arrival cut by the start of the record still counts
+_CLEAR_JUMP = 20.0  # an energy ratio that leaves no doubt; among such jumps the first wins, not the largest
+_LATECOMER = 0.5  # the share of an earlier arrival's score that later ones forfeit
+_COST_A_PERIOD = 0.3  # of moving the pick from one level to the next, where a clear arrival scores 1
+_COST_OF_A_BREAK = 0.45  # two of them cost less than a clear arrival earns, so a mistimed level is still followed
+_STATIONS_SAMPLED = 24
+_SHORTEST_PERIOD = 4.0  # samples
+
+
+def dominant_period(traces: Floats) -> float:
+    """The period at the median frequency of the power that stands above the white noise."""
+    sampled = traces[:: max(1, len(traces) // _STATIONS_SAMPLED)]
+    length = fft.next_fast_len(max(traces.shape[-1], 256), real=True)
+    power = np.square(np.abs(fft.rfft(sampled - sampled.mean(axis=-1, keepdims=True), length))).sum(axis=1)
+    power = np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-30), axis=0)
+    signal = np.cumsum(np.maximum(power - np.median(power), 0))
+    period = length / max(int(np.searchsorted(signal, 0.5 * signal[-1])), 1)
+    return max(min(period, traces.shape[-1] / 4), _SHORTEST_PERIOD)
+
+
+def detect(traces: Floats, period: float) -> Floats:
+    """The sample at each station where the first arrival has risen to half of its amplitude."""
+    step = max(1, round(period / _STEPS_A_PERIOD))
+    span = round(period / step)
+    energy = _energy(traces, step, span)
+    starts = _best_path(_scores(energy, span), _COST_A_PERIOD / span)
+    ahead = np.minimum(starts[:, None] + np.arange(2 * span), energy.shape[1] - 1)
+    arrival = np.take_along_axis(energy, ahead, axis=1)
+    rise = np.argmax(arrival >= 0.25 * arrival.max(axis=1, keepdims=True), axis=1)
+    return step * (starts + rise - 0.25 * span)
+
+
+def _energy(traces: Floats, step: int, span: int) -> Floats:
+    """Energy near the dominant frequency, every `step` samples, with a peak of 1 at each station."""
+    count = traces.shape[-1] // step
+    blocks = traces[..., : count * step].reshape(*traces.shape[:2], count, step) @ np.ones(step, np.float32)
+    # A difference across a quarter of a period removes drift and swell, and puts nothing ahead of the arrival.
+    swing = blocks - blocks[..., np.maximum(np.arange(count) - max(1, span // 4), 0)]
+    energy = _mean_before(np.square(swing).sum(axis=1), max(2, span // 2), 0.0)
+    return energy / (energy.max(axis=1, keepdims=True) + 1e-30)
+
+
+def _scores(energy: Floats, span: int) -> Floats:
+    """How much each time looks like the start of the first arrival: about 1 where it clearly is."""
+    at_start = np.maximum(energy[:, : span // 2 + 1].max(axis=1), np.median(energy, axis=1))
+    before = _mean_before(energy, _PERIODS_OF_MEMORY * span, np.minimum(at_start, _LOUDEST_START)[:, None])
+    after = _mean_before(energy[:, ::-1], span, 0.0)[:, ::-1]
+    jump = np.log(np.maximum(after / (before + _FAINTEST), 1)) / np.log(_CLEAR_JUMP)
+    score = np.minimum(jump, 0.9 + 0.1 * jump)
+    earlier = np.pad(np.maximum.accumulate(score, axis=1), ((0, 0), (2 * span, 0)))[:, : score.shape[1]]
+    return score - _LATECOMER * earlier
+
+
+def _mean_before(values: Floats, count: int, outside: Floats | float) -> Floats:
+    """The mean of the `count` values that end at each one, with `outside` standing in before the first."""
+    sums = np.cumsum(values - outside, axis=1, dtype=float)
+    sums[:, count:] -= sums[:, :-count].copy()
+    return np.maximum(sums / count + outside, 0)
+
+
+def _best_path(scores: Floats, cost_a_step: float) -> Integers:
+    """One column a row, for the highest total score less the cost of moving between rows (Viterbi)."""
+    ramp = cost_a_step * np.arange(scores.shape[1])
+    totals = scores.copy()
+    for above, row in pairwise(totals):
+        from_earlier = np.maximum.accumulate(above + ramp) - ramp
+        from_later = np.maximum.accumulate((above - ramp)[::-1])[::-1] + ramp
+        row += np.maximum(np.maximum(from_earlier, from_later), above.max() - _COST_OF_A_BREAK)
+    path = [int(np.argmax(totals[-1]))]
+    for row in totals[-2::-1]:
+        path.append(int(np.argmax(row - np.minimum(np.abs(ramp - ramp[path[-1]]), _COST_OF_A_BREAK))))
+    return np.array(path[::-1])
