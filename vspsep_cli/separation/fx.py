@@ -1,0 +1,73 @@
+"""P from S by short convolutions over depth at each frequency (Herrmann and Wapenaar, 1992)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.band import Band
+from vspsep_cli.core.threads import chunks, spread
+from vspsep_cli.separation.fx_operators import BLOCK, Aperture, Design, operators
+from vspsep_cli.separation.motion import Motion
+from vspsep_cli.separation.zones import find_zones, level_velocities
+from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.velocities import VelocityModel
+
+_FEWEST_LEVELS = 3
+_DECIMALS = 3  # of metres and m/s; apertures that agree this far share their operators
+
+
+@dataclass(frozen=True)
+class WaveTypes:
+    """P and S amplitudes, whichever way they travel."""
+
+    p: Gather
+    s: Gather
+
+
+def split_modes(
+    gather: Gather, velocities: VelocityModel, *, window: int = 9, design: Design | None = None
+) -> WaveTypes:
+    """P and S at each level, from r and z at the `window` levels around it."""
+    design = design or Design()
+    motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
+    windows, apertures = _apertures(motion.depths, velocities, window)
+    band, spectra = Band.of(motion.samples, gather.interval, padding=max(map(_crossing_time, apertures)))
+    step = 1 / (band.length * band.interval)
+
+    def convolve(frequencies: slice) -> Complexes:
+        block = np.ascontiguousarray(spectra[..., frequencies].transpose(2, 0, 1))
+        separated = np.empty_like(block)
+        for level, (levels, aperture) in enumerate(zip(windows, apertures, strict=True)):
+            taps = operators(aperture, design, step, frequencies.start // BLOCK)[: len(block)]
+            separated[:, level] = np.einsum("fmt,ft->fm", taps, block[:, levels].reshape(len(block), -1))
+        return separated.T
+
+    p, s = band.inverse(np.concatenate(spread(convolve, chunks(band.count, BLOCK)), axis=-1))
+    return WaveTypes(motion.as_gather(Component.P, p), motion.as_gather(Component.S, s))
+
+
+def _apertures(depths: Floats, velocities: VelocityModel, window: int) -> tuple[list[slice], list[Aperture]]:
+    """Each level's neighbours and what its operator must know of them. No operator reaches out of its zone."""
+    vp, vs = np.round(level_velocities(depths, velocities), _DECIMALS).tolist()
+    windows, apertures = [], []
+    for zone in find_zones(depths, velocities, fewest=_FEWEST_LEVELS):
+        for level, levels in zone_windows(zone.levels, window):
+            distances = np.round(depths[levels] - depths[level], _DECIMALS)
+            windows.append(levels)
+            apertures.append(Aperture(tuple(distances.tolist()), vp[level], vs[level]))
+    return windows, apertures
+
+
+def zone_windows(zone: slice, window: int) -> list[tuple[int, slice]]:
+    """Each level of a zone with the `window` levels around it, shifted inward at the zone's ends."""
+    size = min(window, zone.stop - zone.start)
+    levels = range(zone.start, zone.stop)
+    firsts = [min(max(level - size // 2, zone.start), zone.stop - size) for level in levels]
+    return [(level, slice(first, first + size)) for level, first in zip(levels, firsts, strict=True)]
+
+
+def _crossing_time(aperture: Aperture) -> float:
+    """How far in time an operator can move a sample."""
+    return (aperture.distances[-1] - aperture.distances[0]) / (aperture.vs or aperture.vp)
