@@ -22,6 +22,7 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     depths: Series  # m
     offsets: Series = msgspec.field(default_factory=lambda: [0.0])  # m
     azimuth: float = 90.0  # degrees from north, from a source at a positive offset to the well
+    free_surface: bool = True  # at depth 0
 
     wavelet: str
     delay: float = 0.0  # s, of the wavelet's centre

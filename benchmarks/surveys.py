@@ -1,0 +1,120 @@
+"""Modelled surveys with their exact parts, for tests and benchmarks. They are cached, so leave their arrays alone.
+
+Time zero is the centre of a Ricker wavelet. Further keywords are those of the config's `model` section.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from benchmarks.earths import blocky_earth, thin_earth
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.modelling.synthetics import Experiment, Shot
+from vspsep_cli.survey.model_settings import ModelSettings, Source, SourceKind
+from vspsep_cli.survey.velocities import VelocityModel
+from vspsep_cli.survey.wavelets import Ricker
+
+_cached = lru_cache(maxsize=16)
+
+
+@dataclass(frozen=True)
+class Survey:
+    earth: VelocityModel
+    wavelet: Ricker
+    shots: tuple[Shot, ...]
+
+    @property
+    def shot(self) -> Shot:
+        """The first, which is often the only one."""
+        return self.shots[0]
+
+    def array(self, part: str, component: str) -> Floats:
+        """(shot, level, time), for a part such as "total" or "p_up"."""
+        return np.stack([getattr(shot, part)[component].samples for shot in self.shots])
+
+
+def modelled(
+    earth: VelocityModel, kind: SourceKind, source_depth: float, depths: Any, offsets: Any, peak: float, **settings: Any
+) -> Survey:
+    """Any survey, uncached. `interval` and `samples` are needed."""
+    wavelet = Ricker(peak)
+    layout = ModelSettings(
+        source=Source(kind, source_depth), depths=list(depths), offsets=list(offsets), wavelet=str(wavelet), **settings
+    )
+    return Survey(earth, wavelet, tuple(Experiment.of(earth, layout, wavelet).shots()))
+
+
+@_cached
+def zero_offset_survey(
+    seed: int = 0,
+    *,
+    thin: bool = False,
+    levels: int = 211,
+    first: float = 700.0,
+    spacing: float = 5.0,
+    samples: int = 1500,
+    interval: float = 0.001,
+    peak: float = 40.0,
+    **settings: Any,
+) -> Survey:
+    """A vibrator at the well head. `r` is truly zero."""
+    earth, depths = thin_earth(seed) if thin else blocky_earth(seed), first + spacing * np.arange(levels)
+    return modelled(earth, "vertical-force", 0, depths, [0], peak, samples=samples, interval=interval, **settings)
+
+
+@_cached
+def offset_survey(
+    seed: int = 0,
+    *,
+    thin: bool = False,
+    offsets: tuple[float, ...] = (500.0,),
+    levels: int = 61,
+    first: float = 400.0,
+    spacing: float = 15.0,
+    samples: int = 1000,
+    interval: float = 0.002,
+    peak: float = 30.0,
+    **settings: Any,
+) -> Survey:
+    """A buried charge at each offset."""
+    earth, depths = thin_earth(seed) if thin else blocky_earth(seed), first + spacing * np.arange(levels)
+    return modelled(earth, "explosion", 15, depths, offsets, peak, samples=samples, interval=interval, **settings)
+
+
+@_cached
+def walkaway_survey(
+    seed: int = 0,
+    kind: SourceKind = "airgun",
+    *,
+    offsets: tuple[float, ...] = tuple(range(0, 1525, 25)),
+    levels: int = 5,
+    spacing: float = 15.0,
+    samples: int = 1000,
+    interval: float = 0.004,
+    peak: float = 15.0,
+    **settings: Any,
+) -> Survey:
+    """An airgun or a force on the sea bed, into a short array in the middle of the layer that holds 800 m."""
+    earth = blocky_earth(seed, thickness=280.0, water=90.0)
+    layer = int(earth.layer_at(800.0))
+    depths = np.round(earth.top[layer : layer + 2].mean()) + spacing * (np.arange(levels) - levels // 2)
+    source_depth = 5.0 if kind == "airgun" else earth.top[1]
+    return modelled(earth, kind, source_depth, depths, offsets, peak, samples=samples, interval=interval, **settings)
+
+
+@_cached
+def sea_bed_survey(
+    seed: int = 0,
+    *,
+    water: float = 150.0,
+    offsets: tuple[float, ...] = tuple(range(0, 1000, 20)),
+    samples: int = 600,
+    interval: float = 0.004,
+    peak: float = 20.0,
+    **settings: Any,
+) -> Survey:
+    """An airgun line over one station. The hydrophone's up and down are those just above the sea bed."""
+    earth = blocky_earth(seed, thickness=220.0, water=water)
+    return modelled(earth, "airgun", 5, [water], offsets, peak, samples=samples, interval=interval, **settings)
