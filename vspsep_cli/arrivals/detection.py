@@ -14,8 +14,10 @@ _STEPS_A_PERIOD = 8
 _PERIODS_OF_MEMORY = 6  # how far back the energy is averaged that an arrival must stand above
 _FAINTEST = 3e-4  # of a station's peak energy; below it lie precursors and the leakage of earlier processing
 _LOUDEST_START = 0.1  # of a station's peak energy, so that an arrival cut by the start of the record still counts
-_CLEAR_JUMP = 20.0  # an energy ratio that leaves no doubt; among such jumps the first wins, not the largest
-_LATECOMER = 0.5  # the share of an earlier arrival's score that later ones forfeit
+_CLEAR_JUMP = 20.0  # an energy ratio that leaves no doubt, and scores 1
+_CONVINCING = 0.4  # the score, level after level, that noise does not keep up
+_LUCK = 0.3  # what noise may add to that once, which matters where there are few levels
+_LOOKS_AHEAD = 3
 _COST_A_PERIOD = 0.3  # of moving the pick from one level to the next, where a clear arrival scores 1
 _COST_OF_A_BREAK = 0.45  # two of them cost less than a clear arrival earns, so a mistimed level is still followed
 _STATIONS_SAMPLED = 24
@@ -28,7 +30,8 @@ def dominant_period(traces: Floats) -> float:
     length = fft.next_fast_len(max(traces.shape[-1], 256), real=True)
     power = np.square(np.abs(fft.rfft(sampled - sampled.mean(axis=-1, keepdims=True), length))).sum(axis=1)
     power = np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-30), axis=0)
-    signal = np.cumsum(np.maximum(power - np.median(power), 0))
+    noise = np.median(power)
+    signal = np.cumsum(np.maximum(power - noise - 4 * np.median(np.abs(power - noise)), 0))
     period = length / max(int(np.searchsorted(signal, 0.5 * signal[-1])), 1)
     return max(min(period, traces.shape[-1] / 4), _SHORTEST_PERIOD)
 
@@ -38,7 +41,7 @@ def detect(traces: Floats, period: float) -> Floats:
     step = max(1, round(period / _STEPS_A_PERIOD))
     span = round(period / step)
     energy = _energy(traces, step, span)
-    starts = _best_path(_scores(energy, span), _COST_A_PERIOD / span)
+    starts = _earliest_path(_scores(energy, span), span)
     ahead = np.minimum(starts[:, None] + np.arange(2 * span), energy.shape[1] - 1)
     arrival = np.take_along_axis(energy, ahead, axis=1)
     rise = np.argmax(arrival >= 0.25 * arrival.max(axis=1, keepdims=True), axis=1)
@@ -56,14 +59,30 @@ def _energy(traces: Floats, step: int, span: int) -> Floats:
 
 
 def _scores(energy: Floats, span: int) -> Floats:
-    """How much each time looks like the start of the first arrival: about 1 where it clearly is."""
+    """How much each time looks like the start of an arrival: about 1 where it clearly is."""
     at_start = np.maximum(energy[:, : span // 2 + 1].max(axis=1), np.median(energy, axis=1))
     before = _mean_before(energy, _PERIODS_OF_MEMORY * span, np.minimum(at_start, _LOUDEST_START)[:, None])
     after = _mean_before(energy[:, ::-1], span, 0.0)[:, ::-1]
     jump = np.log(np.maximum(after / (before + _FAINTEST), 1)) / np.log(_CLEAR_JUMP)
-    score = np.minimum(jump, 0.9 + 0.1 * jump)
-    earlier = np.pad(np.maximum.accumulate(score, axis=1), ((0, 0), (2 * span, 0)))[:, : score.shape[1]]
-    return score - _LATECOMER * earlier
+    return np.minimum(jump, 0.9 + 0.1 * jump)
+
+
+def _earliest_path(scores: Floats, span: int) -> Integers:
+    """Follow the clearest arrival, which may be S or a tube wave; then, where one convinces, an arrival ahead of it."""
+    path = _best_path(scores, _COST_A_PERIOD / span)
+    columns = np.arange(scores.shape[1])
+    enough = _CONVINCING + _LUCK / len(scores)
+    # The cap keeps one level's burst of noise from counting, and recorders often ring as they start.
+    capped = np.minimum(scores, enough + 0.2 + 0.1 * scores) * (columns >= 2 * span)
+    for _ in range(_LOOKS_AHEAD):
+        ahead = columns < path[:, None] - 2 * span
+        if not np.any(ahead & (capped > enough)):
+            break
+        earlier = _best_path(np.where(ahead, capped, enough), _COST_A_PERIOD / span)
+        if not (moved := earlier < path - 2 * span).any():
+            break
+        path = np.where(moved, earlier, path)
+    return path
 
 
 def _mean_before(values: Floats, count: int, outside: Floats | float) -> Floats:

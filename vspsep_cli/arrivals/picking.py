@@ -4,20 +4,25 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import fft
 
 from vspsep_cli.arrivals.detection import detect, dominant_period
-from vspsep_cli.core.arrays import Floats
+from vspsep_cli.arrivals.pilots import among_neighbours, balanced, best_delays, likeness, motion_like, taper
+from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.excerpts import excerpts, summits
+from vspsep_cli.core.trends import neighbourhoods, robust_lines
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 
 PickPoint = Literal["onset", "peak"]
 
-_NEIGHBOURS = 10  # levels on each side that make a level's own pilot
-_STATIONS_SAMPLED = 16
+_HALF_WINDOW = 2.5  # periods
+_MAIN_LOBE = (-0.1, 0.1)  # periods from the peak
+_LEADING_PART = (-1.0, 0.1)  # periods from the peak; reflections from just below a level spoil what follows
+_TREND_LEVELS = 7
+_CYCLE_SKIP = 0.25  # how much more like the pilot a station must be, to stay half a period off its neighbours' trend
 _AS_LARGE = 0.9  # of two lobes this alike the first is the main one, so that noise does not choose between them
-_FIRST_LOBE = 0.15  # of the main lobe; anything smaller ahead of it is taken for a precursor
+_FIRST_LOBE = 0.2  # of the main lobe; anything smaller ahead of it is taken for a precursor
+_STATIONS_SAMPLED = 16
 
 
 @dataclass(frozen=True)
@@ -41,11 +46,14 @@ def first_arrivals(gather: Gather) -> FirstArrivals:
     live = gather.live
     if not live.any():
         return FirstArrivals(onset, peak, np.nan)
-    traces = _channels(gather if live.all() else gather.select(live))
+    gather = gather if live.all() else gather.select(live)
+    places = np.arange(live.sum(), dtype=float) if np.isnan(gather.depths).any() else gather.depths
+    traces = _channels(gather)
     rises, period = _rises(traces)
-    peaks, pilots = _follow_neighbours(traces, _main_lobes(traces, rises, period), period)
+    peaks, pilots = _follow_neighbours(traces, _main_lobes(traces, places, rises, period), period)
+    peaks = _steadied(peaks, places, _noise_variance(traces, peaks, pilots, period))
     peak[live] = gather.start + gather.interval * peaks
-    onset[live] = peak[live] - gather.interval * _rise_times(pilots)
+    onset[live] = peak[live] - gather.interval * _rise_times(pilots, period)
     return FirstArrivals(onset, peak, gather.interval * period)
 
 
@@ -65,80 +73,89 @@ def _rises(traces: Floats) -> tuple[Floats, float]:
     overall = dominant_period(traces)
     rises = detect(traces, overall)
     windows = excerpts(traces, rises, round(2 * overall))
-    period = dominant_period(windows * _taper(windows, overall, -1, 1.5))
+    period = dominant_period(windows * taper(windows, overall, -1, 1.5))
     return (rises if 0.7 < period / overall < 1.4 else detect(traces, period)), period
 
 
-def _main_lobes(traces: Floats, rises: Floats, period: float) -> Floats:
+def _main_lobes(traces: Floats, places: Floats, centres: Floats, period: float) -> Floats:
     """Align every station with one pilot, so that its main lobe is the same lobe on all of them."""
-    half, centres = round(2.5 * period), rises
+    half, reach = round(_HALF_WINDOW * period), round(period)
+    near = neighbourhoods(len(traces), _TREND_LEVELS)
     windows = excerpts(traces, centres, half)
-    taper = _taper(windows, period, -1.25, 1.0)
-    sampled = _unit(windows * taper)[:: max(1, len(traces) // _STATIONS_SAMPLED)]
-    pilot = np.linalg.svd(sampled.reshape(-1, len(taper)), full_matrices=False)[2][0] / np.maximum(taper, 0.1)
-    for _ in range(2):
-        centres = centres + _lags(windows, pilot, taper, round(0.75 * period))
+    weights = taper(windows, period, -1.25, 0.75)
+    sampled = balanced(windows[:: max(1, len(traces) // _STATIONS_SAMPLED)], weights).reshape(-1, len(weights))
+    pilot = np.linalg.svd(sampled * weights, full_matrices=False)[0][:, 0] @ sampled
+    pilot *= np.copysign(1, np.sum(sampled @ (pilot * weights)))
+    for _ in range(3):
+        alike = likeness(windows, pilot, weights, reach)
+        expected = robust_lines(places, centres + best_delays(alike), near).values - centres
+        astray = np.abs(np.arange(-reach, reach + 1) - expected[:, None]) / (period / 2)
+        centres = centres + best_delays(alike, _CYCLE_SKIP * np.minimum(astray, 1))
         windows = excerpts(traces, centres, half)
-        pilot = _along(windows, pilot, taper).sum(axis=0)
-    size = np.abs(pilot) * (_taper(windows, period, -0.5, 1.25) > 0.5)
-    lobes = (size >= _AS_LARGE * size.max()) & (size >= np.roll(size, -1))
-    return centres + np.argmax(lobes) - half
+        pilot = motion_like(windows, pilot, weights).sum(axis=0)
+    return centres + _first_lobe(pilot * (taper(windows, period, -0.5, 1.25) > 0.5), _AS_LARGE) - half
 
 
 def _follow_neighbours(traces: Floats, peaks: Floats, period: float) -> tuple[Floats, Floats]:
     """The wavelet changes along the well, so time each station against its neighbours. Also returns their pilots."""
-    half, reach = round(2.5 * period), max(1, round(period / 4))
+    half, reach = round(_HALF_WINDOW * period), round(period / 4) + 1
     for _ in range(3):
         windows = excerpts(traces, peaks, half)
-        taper = _taper(windows, period, -1.0, 0.5)
-        main_lobe = _taper(windows, period, -0.1, 0.1)
-        pilots = _running_mean(_along(windows, main_lobe, taper))
-        top = half - reach + np.argmax(pilots[:, half - reach : half + reach + 1], axis=1)
-        peaks = peaks + _lags(windows, pilots, taper, reach) + summits(pilots, top) - half
+        weights = taper(windows, period, *_LEADING_PART)
+        pilots = among_neighbours(motion_like(windows, taper(windows, period, *_MAIN_LOBE), weights))
+        pilot_peaks = summits(pilots, _highest_near(pilots, half, reach))
+        peaks = peaks + best_delays(likeness(windows, pilots, weights, reach)) + pilot_peaks - half
     return peaks, pilots
 
 
-def _rise_times(pilots: Floats) -> Floats:
-    """Samples from the onset to the middle of each pilot."""
+def _noise_variance(traces: Floats, peaks: Floats, pilots: Floats, period: float) -> Floats:
+    """Of each pick: the mean square of how far the noise ahead of the arrival would move it, were it on top."""
+    signal, noise = (excerpts(traces, centres, pilots.shape[1] // 2) for centres in (peaks, peaks - 3 * period))
+    direction = signal @ taper(signal, period, *_MAIN_LOBE)
+    rate = np.gradient(pilots, axis=1) * taper(signal, period, *_LEADING_PART)
+    push = np.einsum("sc,sct,st->s", direction, noise, rate)
+    stiffness = np.einsum("sc,sct,st->s", direction, np.gradient(signal, axis=2), rate).astype(float)
+    return among_neighbours(np.minimum(np.square(push / (np.abs(stiffness) + 1e-30)), period**2)[:, None])[:, 0]
+
+
+def _steadied(picks: Floats, places: Floats, variance: Floats) -> Floats:
+    """Move picks towards a line through their neighbours, by no more than noise explains: statics and kinks stay."""
+    if len(picks) < _TREND_LEVELS:
+        return picks
+    near = neighbourhoods(len(picks), _TREND_LEVELS)
+    x, y = (values[near] - values[near].mean(axis=1, keepdims=True) for values in (places, picks))
+    misfits = y - x * (np.sum(x * y, axis=1) / (np.sum(x * x, axis=1) + 1e-12))[:, None]
+    scatter = np.square(misfits).sum(axis=1) / (_TREND_LEVELS - 2)
+    own = misfits[near == np.arange(len(picks))[:, None]]
+    return picks - own * np.minimum(1.5 * variance / (scatter + 1e-12), 1)
+
+
+def _rise_times(pilots: Floats, period: float) -> Floats:
+    """From the onset, where the flank of the first lobe extends to zero, to the peak in the middle of each pilot."""
     half = pilots.shape[1] // 2
-    size = np.abs(pilots[:, : half + 1])
-    level = _FIRST_LOBE * size[:, -1]
-    first = np.maximum(np.argmax(size >= level[:, None], axis=1), 1)
-    below, above = np.take_along_axis(size, first[:, None] - np.array([1, 0]), axis=1).T
-    return half - first + np.clip((above - level) / np.maximum(above - below, 1e-20), 0, 1)
+    overall = pilots.sum(axis=0)[: half + 1]
+    lobe = _first_lobe(overall, _FIRST_LOBE)
+    upright = pilots * np.sign(overall[lobe])
+    tops = _highest_near(upright, lobe, round(period / 4))
+    low, high = (_last_crossing(upright, tops, fraction) for fraction in (0.25, 0.75))
+    return half - (low - (high - low) / 2)
 
 
-def _taper(windows: Floats, period: float, first: float, last: float) -> Floats:
-    """1 from `first` to `last` (periods from the middle of a window), falling to 0 over a quarter of a period."""
-    lags = (np.arange(windows.shape[-1]) - windows.shape[-1] // 2) / period
-    outside = np.clip(4 * np.maximum(first - lags, lags - last), 0, 1)
-    return np.square(np.cos(np.pi / 2 * outside)).astype(np.float32)
+def _first_lobe(pilot: Floats, fraction: float) -> int:
+    """The top of the first lobe, of either sign, that reaches this fraction of the largest."""
+    size = np.abs(pilot)
+    return int(np.argmax((size >= fraction * size.max()) & (size >= np.append(size[1:], 0))))
 
 
-def _unit(windows: Floats) -> Floats:
-    return windows / (np.sqrt(np.square(windows).sum(axis=(1, 2), keepdims=True)) + 1e-20)
+def _highest_near(rows: Floats, column: int, reach: int) -> Integers:
+    first = max(column - reach, 0)
+    return first + np.argmax(rows[:, first : column + reach + 1], axis=1)
 
 
-def _along(windows: Floats, pilot: Floats, taper: Floats) -> Floats:
-    """Each station's motion in the direction that looks most like `pilot`, weighted by how alike they are."""
-    scaled = windows / (np.sqrt(np.square(windows).sum(axis=1) @ taper)[:, None, None] + 1e-20)
-    return np.einsum("sc,sct->st", scaled @ (pilot * taper), scaled)
-
-
-def _lags(windows: Floats, pilots: Floats, taper: Floats, reach: int) -> Floats:
-    """The delay, within `reach` samples, at which each window is most like its pilot under the taper."""
-    length = fft.next_fast_len(windows.shape[-1] + reach, real=True)
-
-    def correlation(moving: Floats, still: Floats) -> Floats:
-        product = fft.rfft(moving, length) * fft.rfft(still, length).conj()
-        return fft.irfft(product, length)[..., np.arange(-reach - 1, reach + 2)]
-
-    explained = np.square(correlation(windows, (pilots * taper)[..., None, :])).sum(axis=1)
-    energy = correlation(np.square(windows).sum(axis=1), taper)
-    likeness = explained / (energy + 1e-2 * energy.max(axis=1, keepdims=True) + 1e-30)
-    return summits(likeness, 1 + np.argmax(likeness[:, 1:-1], axis=1)) - reach - 1
-
-
-def _running_mean(rows: Floats) -> Floats:
-    sums = np.cumsum(np.pad(rows, ((_NEIGHBOURS + 1, _NEIGHBOURS), (0, 0))), axis=0, dtype=float)
-    return (sums[2 * _NEIGHBOURS + 1 :] - sums[: len(rows)]).astype(np.float32)
+def _last_crossing(rows: Floats, tops: Integers, fraction: float) -> Floats:
+    """Where each row last rises through this fraction of its top, on its way there."""
+    excess = rows - fraction * np.take_along_axis(rows, tops[:, None], axis=1)
+    columns = np.arange(rows.shape[1])
+    last = np.max(columns * ((excess < 0) & (columns < tops[:, None])), axis=1, keepdims=True)
+    below, above = np.take_along_axis(excess, last + np.arange(2), axis=1).T
+    return last[:, 0] + np.clip(-below / np.maximum(above - below, 1e-20), 0, 1)
