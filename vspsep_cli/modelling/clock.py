@@ -17,7 +17,7 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.survey.wavelets import Wavelet
 
-_WRAP_AROUND = 1e-3  # what damping leaves of a wave that is one period late
+_WRAP_AROUND = 3e-5  # what damping leaves of a wave one period late; any less would magnify rounding more
 _NEGLIGIBLE = 1e-3  # of the wavelet's peak, in time and in frequency
 _PILOT_ORDER = 8
 _PILOT_AT_BAND_EDGE = 0.1
