@@ -50,9 +50,10 @@ class Paths:
             return np.column_stack([media[layer[order]], lengths, receiver[order]])
 
         upper, lower = np.arange(highest, home + 1), np.arange(home, len(media))
-        tops = np.append(0.0 if free_surface else earth.top[0], earth.top[upper[1:]])
-        above = path(-1, upper, tops, np.flatnonzero(~is_below))
-        below = path(1, lower, np.append(earth.top[lower[1:]], earth.top[-1]), np.flatnonzero(is_below))
+        # A half-space has no exit, so any depth on the way through it serves.
+        roof, floor = 0.0 if free_surface else min(earth.top[0], source_depth), max(earth.top[-1], source_depth)
+        above = path(-1, upper, np.append(roof, earth.top[upper[1:]]), np.flatnonzero(~is_below))
+        below = path(1, lower, np.append(earth.top[lower[1:]], floor), np.flatnonzero(is_below))
         if free_surface:
             vp, vs, density = media[highest]
             above = np.vstack([above, [vp, vs, density * _VACUUM, 0, NO_RECEIVER]])
