@@ -1,7 +1,9 @@
 """What goes wrong, and the warnings that do not stop a run."""
 
+import re
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -35,24 +37,35 @@ class VspsepWarning(UserWarning):
 
 
 # The warnings module keeps global state, which cannot tell one thread's gather from another's.
-_collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("warning_listener", default=None)
 
 
 def warn(message: str) -> None:
     """Tell the user something without stopping the run."""
-    collected = _collected.get()
-    if collected is None:
-        warnings.warn(message, VspsepWarning, stacklevel=2)
+    if listener := _listener.get():
+        listener(message)
     else:
-        collected.append(message)
+        warnings.warn(message, VspsepWarning, stacklevel=2)
+
+
+@contextmanager
+def warnings_sent_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Hand over what `warn` is told in this thread, instead of showing it."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Gather what `warn` is told in this thread, instead of showing it."""
     messages: list[str] = []
-    token = _collected.set(messages)
-    try:
+    with warnings_sent_to(messages.append):
         yield messages
-    finally:
-        _collected.reset(token)
+
+
+def say(message: str) -> None:
+    """File names and header lines are in messages, so control characters are spelled out and nothing is markup."""
+    plain = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], message)
+    print(f"vspsep: {plain}", file=sys.stderr)

@@ -5,6 +5,8 @@ from typing import ParamSpec, TypeVar, cast
 
 import numba
 
+from vspsep_cli.core.jit_cache import attach_cache
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -14,5 +16,6 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp", "afn"}
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile a serial function on first use, cached on disk, with the GIL released so that threads scale."""
-    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", cache=True)(function)
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    attach_cache(compiled, function)
     return cast(Callable[Arguments, Result], compiled)

@@ -1,0 +1,3 @@
+from vspsep_cli.commands.main import main
+
+main()
