@@ -7,6 +7,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.band import Band
 from vspsep_cli.core.threads import chunks, spread
+from vspsep_cli.separation.depth_operators import running_windows
 from vspsep_cli.separation.fx_operators import BLOCK, Aperture, Design, operators
 from vspsep_cli.separation.motion import Motion
 from vspsep_cli.separation.zones import find_zones, level_velocities
@@ -27,7 +28,7 @@ class WaveTypes:
 
 
 def split_modes(
-    gather: Gather, velocities: VelocityModel, *, window: int = 9, design: Design | None = None
+    gather: Gather, velocities: VelocityModel, *, window: int = 11, design: Design | None = None
 ) -> WaveTypes:
     """P and S at each level, from r and z at the `window` levels around it."""
     design = design or Design()
@@ -51,21 +52,10 @@ def split_modes(
 def _apertures(depths: Floats, velocities: VelocityModel, window: int) -> tuple[list[slice], list[Aperture]]:
     """Each level's neighbours and what its operator must know of them. No operator reaches out of its zone."""
     vp, vs = np.round(level_velocities(depths, velocities), _DECIMALS).tolist()
-    windows, apertures = [], []
-    for zone in find_zones(depths, velocities, fewest=_FEWEST_LEVELS):
-        for level, levels in zone_windows(zone.levels, window):
-            distances = np.round(depths[levels] - depths[level], _DECIMALS)
-            windows.append(levels)
-            apertures.append(Aperture(tuple(distances.tolist()), vp[level], vs[level]))
-    return windows, apertures
-
-
-def zone_windows(zone: slice, window: int) -> list[tuple[int, slice]]:
-    """Each level of a zone with the `window` levels around it, shifted inward at the zone's ends."""
-    size = min(window, zone.stop - zone.start)
-    levels = range(zone.start, zone.stop)
-    firsts = [min(max(level - size // 2, zone.start), zone.stop - size) for level in levels]
-    return [(level, slice(first, first + size)) for level, first in zip(levels, firsts, strict=True)]
+    zones = find_zones(depths, velocities, fewest=_FEWEST_LEVELS)
+    windows = [levels for zone in zones for levels in running_windows(zone.levels, window)]
+    distances = (np.round(depths[levels] - depth, _DECIMALS) for levels, depth in zip(windows, depths, strict=True))
+    return windows, list(map(Aperture, (tuple(row.tolist()) for row in distances), vp, vs))
 
 
 def _crossing_time(aperture: Aperture) -> float:
