@@ -10,8 +10,10 @@ from vspsep_cli.arrivals.pilots import among_neighbours, balanced, best_delays, 
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.excerpts import excerpts, summits
 from vspsep_cli.core.trends import neighbourhoods, robust_lines
+from vspsep_cli.errors import warn
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.products import Table
 
 PickPoint = Literal["onset", "peak"]
 
@@ -32,6 +34,14 @@ class FirstArrivals:
     onset: Floats
     peak: Floats
     period: float
+
+
+def pick_table(gather: Gather, at: PickPoint = "onset") -> Table:
+    """One row a station, as a picks file holds them."""
+    columns = {name: getattr(gather.stations, name) for name in ("record", "depth", "offset", "source_depth")}
+    if not gather.live.any():
+        warn("every trace is dead, so there is nothing to pick")
+    return Table(columns | {"time": first_breaks(gather, at).round(7)})
 
 
 def first_breaks(gather: Gather, at: PickPoint = "onset") -> Floats:

@@ -1,0 +1,119 @@
+"""The direction in which the direct P wave moves the ground (DiSiena et al., 1984; Higgins, 1998, section 3.7)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from vspsep_cli.arrivals.picking import FirstArrivals, first_arrivals
+from vspsep_cli.arrivals.pilots import among_neighbours, taper
+from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
+from vspsep_cli.core.excerpts import excerpts
+from vspsep_cli.core.trends import neighbourhoods, robust_lines
+from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.gather import Gather
+
+_PERIODS_PAST_PEAK = 0.25  # later motion holds reflected and converted waves
+_RISING = -5e-5  # s/m; first breaks that get earlier with depth at this rate belong to a wave that comes from below
+_TREND_LEVELS = 7
+_SAY_OF_Z = 0.7  # against 1 for the neighbours; enough to outvote them only where the station is unlike them
+_BEST_LINEARITY = 0.01  # of the minor axis's energy to the major's; beyond it, errors other than noise take over
+
+
+@dataclass(frozen=True)
+class Hodograms:
+    """Each component's tapered first arrival, (station, time), and whether it travels down (1) or up (-1) there."""
+
+    motion: dict[Component, Floats]
+    heading: Floats
+
+    @classmethod
+    def of(cls, gather: Gather, picks: Floats | None = None, length: float | None = None) -> Self:
+        """The window starts at the onset and follows the wavelet, unless it has a `length` (s).
+
+        Without `picks`, first breaks are picked here.
+        """
+        if not gather.live.any():
+            return cls({name: np.zeros((len(gather.depths), 1)) for name in gather.components}, np.ones(1))
+        arrivals = first_arrivals(gather)
+        onsets = arrivals.onset if picks is None else _as_onsets(picks, arrivals)
+        length = length or float(np.nanmedian(arrivals.peak - arrivals.onset)) + _PERIODS_PAST_PEAK * arrivals.period
+        period, half = arrivals.period / gather.interval, length / 2 / arrivals.period
+        traces = np.stack([traces.samples for traces in gather.components.values()], axis=1)
+        centres = np.nan_to_num(onsets + length / 2 - gather.start) / gather.interval
+        windows = excerpts(traces / amplitude_scale(traces), centres, round((half + 0.5) * period)).astype(float)
+        windows -= windows.mean(axis=-1, keepdims=True)
+        windows *= taper(windows, period, -half, half)
+        return cls(dict(zip(gather.components, windows.swapaxes(0, 1), strict=True)), _headings(gather, onsets))
+
+    def radial_angles(self) -> Floats:
+        """Radians clockwise from h1 to r: the axis of greatest power, and on it the end away from the source."""
+        h1, h2 = self.motion[Component.H1], self.motion[Component.H2]
+        axis = np.angle(_doubled(h1, h2)) / 2
+        radial = h1 * np.cos(axis)[:, None] + h2 * np.sin(axis)[:, None]
+        return np.where(self._outward(radial) < 0, axis + np.pi, axis) % (2 * np.pi)
+
+    def linearity(self) -> Floats:
+        """1 less the ratio of the horizontal ellipse's minor to its major axis, in energy: 1 for a line."""
+        h1, h2 = self.motion[Component.H1], self.motion[Component.H2]
+        excess = np.abs(_doubled(h1, h2))
+        return 2 * excess / (_energy(h1) + _energy(h2) + excess + 1e-300)
+
+    def trust(self) -> Floats:
+        """The weight of each radial angle in a vote: high for straight motion that is mostly horizontal."""
+        horizontal = _energy(self.motion[Component.H1]) + _energy(self.motion[Component.H2])
+        share = horizontal / (horizontal + _energy(self.motion[Component.Z]) + 1e-300)
+        linearity = self.linearity()
+        return share * linearity**2 / (1 - linearity + _BEST_LINEARITY)
+
+    def ray_angles(self) -> Floats:
+        """Radians from +z towards +r of the direction of travel."""
+        axis = np.angle(_doubled(self.motion[Component.Z], self.motion[Component.R])) / 2
+        backward = np.where(np.abs(axis) < np.pi / 4, self.heading < 0, axis < 0)
+        return axis + np.pi * backward
+
+    def _outward(self, radial: Floats) -> Floats:
+        """Positive where `radial` points away from the source.
+
+        A downgoing P wave moves r and z in step, but says little where the ray is near horizontal. So the stations
+        first agree on one waveform, and then vote together on its sign.
+        """
+        vertical = self.motion[Component.Z]
+        steepness = np.sqrt(_energy(vertical) / (_energy(vertical) + _energy(radial) + 1e-300))
+        own = _correlation(radial, vertical) * steepness * self.heading
+        if Component.HYDROPHONE in self.motion:  # pressure is in step with r whether the wave rises or falls
+            pressure = self.motion[Component.HYDROPHONE]
+            own = np.where(pressure.any(axis=1), _correlation(radial, pressure), own)
+        shapes = radial / np.sqrt(_energy(radial) + 1e-300)[:, None]
+        overall = np.linalg.svd(shapes, full_matrices=False)[2][0]
+        alike = _correlation(shapes, among_neighbours(shapes * (shapes @ overall)[:, None]))
+        return np.copysign(1, alike @ own) * alike**3 + _SAY_OF_Z * own
+
+
+def _as_onsets(picks: Floats, arrivals: FirstArrivals) -> Floats:
+    """A picks file does not say whether it holds onsets or peaks, so see which of the two it lies nearer."""
+    to_onset, to_peak = (np.nanmedian(np.abs(picks - times)) for times in (arrivals.onset, arrivals.peak))
+    return picks - (arrivals.peak - arrivals.onset) if to_peak < min(to_onset, arrivals.period) else picks
+
+
+def _headings(gather: Gather, onsets: Floats) -> Floats:
+    headings = np.where(gather.depths < gather.stations.source_depth, -1.0, 1.0)
+    known = np.isfinite(onsets) & np.isfinite(gather.depths)
+    if len(np.unique(gather.depths[known])) >= _TREND_LEVELS:
+        near = neighbourhoods(known.sum(), _TREND_LEVELS)
+        slopes = robust_lines(gather.depths[known], onsets[known], near).slopes
+        headings[known] = np.where(slopes < _RISING, -1.0, headings[known])
+    return headings
+
+
+def _doubled(first: Floats, second: Floats) -> Complexes:
+    """Its angle is twice that of the major axis from `first`, and its size the major less the minor energy."""
+    return np.square(first + 1j * second).sum(axis=1)
+
+
+def _energy(motion: Floats) -> Floats:
+    return np.square(motion).sum(axis=1)
+
+
+def _correlation(first: Floats, second: Floats) -> Floats:
+    return np.sum(first * second, axis=1) / (np.sqrt(_energy(first)) * np.sqrt(_energy(second)) + 1e-300)
