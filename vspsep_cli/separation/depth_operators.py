@@ -42,30 +42,37 @@ class Waves:
             weight=(weights * [[1], [1], [vs > 0], [vs > 0]]).ravel(),
         )
 
-    def covariance(self, distances: Floats, frequencies: Floats) -> Complexes:
-        """Of the conjugate recordings at `distances` (m), for unit power: (frequency, level × r or z, the same)."""
-        pairs = self._correlations(self.motion, distances[:, None] - distances, frequencies)
-        return pairs.swapaxes(2, 3).reshape(len(frequencies), 2 * len(distances), -1)
+    def normal_equations(self, distances: Floats, frequencies: Floats) -> tuple[Complexes, Complexes]:
+        """For levels at `distances` (m) below the one that is served, itself among them, and waves of unit power.
 
-    def operators(self, distances: Floats, frequencies: Floats, stabiliser: float) -> Complexes:
-        """(frequency, output, level × r or z), for levels at `distances` (m) below the one that they serve."""
-        normal = self.covariance(distances, frequencies) + stabiliser * np.eye(2 * len(distances))
-        wanted = self._correlations(self.wanted, distances, frequencies).reshape(*normal.shape[:2], -1)
-        return np.ascontiguousarray(np.linalg.solve(normal, wanted).swapaxes(1, 2), dtype=np.complex64)
-
-    def _correlations(self, other: Floats, lags: Floats, frequencies: Floats) -> Complexes:
-        """The weighted mean of motion × `other` × exp(iω slowness lag): (frequency, *lags, r or z, other).
-
-        Evenly spaced levels have few different lags, so each is summed once.
+        The matrix is (frequency, level × r or z, the same), and the right side (frequency, level × r or z, output).
         """
-        products = (self.motion[:, None] * other * self.weight / self.weight.sum()).astype(np.float32)
-        products = products.reshape(-1, len(self.weight)).T
+        lags = distances[:, None] - distances
         lengths, which = np.unique(np.round(np.abs(lags), _LAG_DECIMALS), return_inverse=True)
-        phases = np.multiply.outer(np.outer(2 * np.pi * frequencies, lengths), self.slowness, dtype=np.float32)
-        even, odd = np.cos(phases) @ products, np.sin(phases) @ products
-        return (even[:, which] + odd[:, which] * (1j * np.sign(lags)[..., None])).reshape(
-            -1, *lags.shape, 2, len(other)
-        )
+        sums = self._correlations(lengths, frequencies)
+        which = which + len(lengths) * (lags < 0)
+        size = 2 * len(distances)
+        rows = 2 * which.repeat(2, axis=0) + np.arange(size)[:, None] % 2
+        matrix = np.take(np.ascontiguousarray(sums[..., :2]), rows, axis=1).reshape(-1, size, size)
+        return matrix, sums[:, rows[:, np.argmin(np.abs(distances))], 2:]
+
+    def _correlations(self, lags: Floats, frequencies: Floats) -> Complexes:
+        """The weighted mean of motion × (motion, wanted) × exp(iω slowness lag), for `lags` and then their negatives.
+
+        (frequency, lag × r or z, motion or wanted).
+        """
+        products = self.motion[:, None] * np.vstack([self.motion, self.wanted]) * self.weight / self.weight.sum()
+        products = products.reshape(-1, len(self.weight)).T.astype(np.float32)
+        phases = np.multiply.outer(np.outer(2 * np.pi * frequencies, lags), self.slowness, dtype=np.float32)
+        flat = phases.reshape(-1, len(self.slowness))
+        sums = (np.cos(flat) @ products + 1j * (np.sin(flat) @ products)).reshape(len(frequencies), 2 * len(lags), -1)
+        return np.concatenate([sums, sums.conj()], axis=1)
+
+
+def solved(matrix: Complexes, right: Complexes, stabiliser: float) -> Complexes:
+    """The operators, as (frequency, output, level × r or z)."""
+    operators = np.linalg.solve(matrix + stabiliser * np.eye(matrix.shape[1], dtype=np.float32), right)
+    return np.ascontiguousarray(operators.swapaxes(1, 2))
 
 
 def running_windows(zone: slice, window: int) -> list[slice]:

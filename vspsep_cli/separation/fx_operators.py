@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.separation.depth_operators import ANGLE_STEP, ANGLES, Waves
+from vspsep_cli.separation.depth_operators import ANGLE_STEP, ANGLES, Waves, solved
 from vspsep_cli.separation.polarisation import p_polarisation, s_polarisation
 
 BLOCK = 64  # frequencies designed and cached together
@@ -53,7 +53,7 @@ def operators(aperture: Aperture, design: Design, frequency_step: float, block: 
     waves = Waves.at(ANGLES, _weights(design), aperture.vp, aperture.vs)
     waves = _by_element(waves, aperture) if design.method == "herrmann" else _by_mode(waves)
     frequencies = frequency_step * (block * BLOCK + np.arange(BLOCK))
-    fitted = waves.operators(np.array(aperture.distances), frequencies, design.stabiliser)
+    fitted = solved(*waves.normal_equations(np.array(aperture.distances), frequencies), design.stabiliser)
     fitted.flags.writeable = False
     return fitted
 
