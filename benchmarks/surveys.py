@@ -12,10 +12,14 @@ import numpy as np
 from benchmarks.earths import blocky_earth, thin_earth
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.modelling.synthetics import Experiment, Shot
+from vspsep_cli.survey.config import Monitor
+from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.model_settings import ModelSettings, Source, SourceKind
+from vspsep_cli.survey.stations import Stations
 from vspsep_cli.survey.velocities import VelocityModel
 from vspsep_cli.survey.wavelets import Ricker
 
+MONITOR = Monitor(direct_distance=1.0, ghost_distance=9.0)  # 1 m above a gun at 5 m
 _cached = lru_cache(maxsize=16)
 
 
@@ -34,6 +38,15 @@ class Survey:
         """(shot, level, time), for a part such as "total" or "p_up"."""
         return np.stack([getattr(shot, part)[component].samples for shot in self.shots])
 
+    def receiver_gather(self, part: str) -> Gather:
+        """Every shot at the first level."""
+        first = getattr(self.shot, part)
+        samples = {name: self.array(part, name)[:, 0] for name in first.components}
+        offsets, records = zip(*((shot.offset, shot.record) for shot in self.shots), strict=True)
+        source_depth = first.stations.source_depth[0]
+        stations = Stations.in_well(first.depths[0], offset=offsets, source_depth=source_depth, record=records)
+        return Gather.of(samples, stations, first.interval, first.start)
+
 
 def modelled(
     earth: VelocityModel, kind: SourceKind, source_depth: float, depths: Any, offsets: Any, peak: float, **settings: Any
@@ -43,7 +56,7 @@ def modelled(
     layout = ModelSettings(
         source=Source(kind, source_depth), depths=list(depths), offsets=list(offsets), wavelet=str(wavelet), **settings
     )
-    return Survey(earth, wavelet, tuple(Experiment.of(earth, layout, wavelet).shots()))
+    return Survey(earth, wavelet, tuple(Experiment.of(earth, layout, wavelet, MONITOR).shots()))
 
 
 @_cached

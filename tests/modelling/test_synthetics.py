@@ -9,6 +9,7 @@ from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.errors import SettingsError, VspsepWarning
 from vspsep_cli.modelling import responses
 from vspsep_cli.modelling.synthetics import Experiment
+from vspsep_cli.survey.config import Monitor
 from vspsep_cli.survey.model_settings import ModelSettings, Source
 from vspsep_cli.survey.velocities import VelocityModel
 from vspsep_cli.survey.wavelets import Ormsby, Ricker, SampledWavelet
@@ -159,9 +160,9 @@ def test_repeated_shots_differ_by_noise_of_the_size_asked_for():
 
 
 def test_the_monitor_hears_what_a_hydrophone_beside_the_gun_would():
-    shot = modelled(WATER, "airgun", 20, [15], [0], PEAK, bubble=0.4, **CLOCK).shot
-    monitor = shot.monitor(5, 35, 1500)["hydrophone"].samples
-    assert decibels(monitor, shot.total["hydrophone"].samples) > 58
+    settings = ModelSettings(source=Source("airgun", 20), depths=[15], wavelet="", bubble=0.4, **CLOCK)
+    shot = next(Experiment.of(WATER, settings, Ricker(PEAK), Monitor(5, 35)).shots())
+    assert decibels(shot.monitor["hydrophone"].samples, shot.total["hydrophone"].samples) > 58
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ Wavenumbers are taken `_LANES` at a time, and the inner loops hold only arithmet
 
 import math
 
-import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.jit import kernel
@@ -32,7 +32,7 @@ _REFLECTION, _TRANSFER, _GAMMA, _PHASE, _STATE = (_LANES * row for row in (0, 4,
 Pair = tuple[complex, complex]  # P, S
 Matrix = tuple[complex, complex, complex, complex]  # by rows
 
-_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True)
+_inlined = register_jitable(forceinline=True)
 
 
 @kernel
@@ -61,8 +61,8 @@ def layer_waves(above: Floats, below: Floats, s: complex, k: Floats, emitted: Co
             down = _applied(_inverse((1 - a, -b, -c, 1 - d)), _sum(down, _applied(roof, up)))
             _put_pair(sinking, lane, down)
             _put_pair(rising, lane, _sum(up, _applied(floor, down)))
-        _transmit(upward, lanes, saved_above, rising, np.int64(UP), fields, first)
-        _transmit(downward, lanes, saved_below, sinking, np.int64(DOWN), fields, first)
+        for way, (path, saved, waves) in enumerate(((upward, saved_above, rising), (downward, saved_below, sinking))):
+            _transmit(path, lanes, saved, waves, way, fields, first)
 
 
 @kernel

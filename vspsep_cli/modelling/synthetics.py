@@ -8,13 +8,14 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.layer_waves import ACROSS, ALONG, DOWN, P_AMPLITUDE, S_AMPLITUDE, UP
+from vspsep_cli.core.layer_waves import ACROSS, ALONG, DOWN, FLUID_VS, P_AMPLITUDE, S_AMPLITUDE, UP
 from vspsep_cli.errors import SettingsError, warn
 from vspsep_cli.modelling.clock import Clock
 from vspsep_cli.modelling.imperfections import airgun_filter, noisy, turned
 from vspsep_cli.modelling.paths import Paths
 from vspsep_cli.modelling.responses import point_responses
 from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.config import Monitor
 from vspsep_cli.survey.gather import Gather, Traces
 from vspsep_cli.survey.model_settings import ModelSettings
 from vspsep_cli.survey.series import series_values
@@ -36,9 +37,12 @@ class Experiment:
     hydrophones: int
     paths: Paths
     clock: Clock
+    monitor: Monitor | None
 
     @classmethod
-    def of(cls, earth: VelocityModel, settings: ModelSettings, wavelet: Wavelet) -> Self:
+    def of(
+        cls, earth: VelocityModel, settings: ModelSettings, wavelet: Wavelet, monitor: Monitor | None = None
+    ) -> Self:
         depths = np.sort(series_values(settings.depths, "model.depths"))
         offsets = series_values(settings.offsets, "model.offsets")
         _check(earth, settings, depths, offsets)
@@ -48,7 +52,7 @@ class Experiment:
         receivers = np.append(depths, wet)
         paths = Paths.through(earth, settings.source.depth, receivers, layers, free_surface=settings.free_surface)
         clock = Clock.of(wavelet, settings.interval, settings.samples, settings.start - settings.delay)
-        return cls(settings, depths, offsets, len(wet), paths, clock)
+        return cls(settings, depths, offsets, len(wet), paths, clock, monitor)
 
     @property
     def shot_count(self) -> int:
@@ -134,11 +138,17 @@ class Shot:
         setting = self.record if self.experiment.settings.tool == "spinning" else 0
         return self._random(_TOOL, setting).uniform(0, 360, len(self.experiment.depths))
 
-    def monitor(self, direct_distance: float, ghost_distance: float, water_velocity: float) -> Gather:
+    @property
+    def monitor(self) -> Gather:
         """The pressure at a hydrophone beside the source: the signature and its ghost from the sea surface."""
-        vp, _, density = self.experiment.paths.source_medium
-        distances = np.array([[direct_distance], [ghost_distance]])
-        direct, ghost = np.exp(-self.experiment.clock.laplace * distances / water_velocity) / distances
+        monitor, (vp, vs, density) = self.experiment.monitor, self.experiment.paths.source_medium
+        if monitor is None or monitor.direct_rate or monitor.ghost_rate or vs > FLUID_VS:
+            raise SettingsError(
+                "a monitor trace needs a source in the water, "
+                "and a `monitor` section with `direct_distance`, `ghost_distance` and no rates"
+            )
+        distances = np.array([[monitor.direct_distance], [monitor.ghost_distance]])
+        direct, ghost = np.exp(-self.experiment.clock.laplace * distances / monitor.water_velocity) / distances
         pressure = self._traces(density * vp * (direct - ghost)[None])
         source = self._stations[:1]
         depth, place = source.source_depth, (source.source_x[0], source.source_y[0])
