@@ -1,3 +1,47 @@
-"""Separate seismic wavefields recorded in wells and on the sea bed."""
+"""Separate seismic wavefields recorded in wells and on the sea bed.
+
+The names in `__all__` are the public Python API, which docs/python.md describes. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vspsep_cli.api import (
+        DataError,
+        Gather,
+        SettingsError,
+        Stations,
+        VelocityModel,
+        VspsepError,
+        VspsepWarning,
+        first_breaks,
+        process,
+        read_gathers,
+        split_directions,
+        split_modes,
+    )
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "DataError",
+    "Gather",
+    "SettingsError",
+    "Stations",
+    "VelocityModel",
+    "VspsepError",
+    "VspsepWarning",
+    "first_breaks",
+    "process",
+    "read_gathers",
+    "split_directions",
+    "split_modes",
+]
+
+
+def __getattr__(name: str) -> object:
+    """The command line imports this package too, and must not pay for NumPy to show its help."""
+    if name in __all__:
+        return getattr(import_module("vspsep_cli.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,5 @@
 """What goes wrong, and the warnings that do not stop a run."""
 
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -65,7 +64,10 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
 
 
+def printable(text: str) -> str:
+    """A user's text, such as a file name, with control characters and undecodable bytes spelled out."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def say(message: str) -> None:
-    """File names and header lines are in messages, so control characters are spelled out and nothing is markup."""
-    plain = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], message)
-    print(f"vspsep: {plain}", file=sys.stderr)
+    print(f"vspsep: {printable(message)}", file=sys.stderr)

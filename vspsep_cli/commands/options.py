@@ -36,6 +36,17 @@ INPUT_FILE = click.Path(exists=True, dir_okay=False, readable=False, allow_dash=
 _OUTPUT_FILE = click.Path(readable=False, allow_dash=True, path_type=Path)
 
 
+def split_label(text: str) -> tuple[Component | None, str]:
+    """`z=well.sgy` as a component and a file name, unless a file has that very name."""
+    label, _, name = text.partition("=")
+    if name and not Path(text).exists():
+        if label.lower() in list(Component):
+            return Component(label.lower()), name
+        if Path(name).exists():
+            raise SettingsError(f"`{label}` in {text} is not a component; use one of {', '.join(Component)}")
+    return None, text
+
+
 class _LabelledFile(click.ParamType):
     """`FILE`, `COMPONENT=FILE` or `-`, as a component (or None) and a path."""
 
@@ -44,13 +55,8 @@ class _LabelledFile(click.ParamType):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if not isinstance(value, str):
             return value
-        label, equals, rest = value.partition("=")
-        if equals and not Path(value).exists():
-            if label.lower() in list(Component):
-                return Component(label.lower()), INPUT_FILE.convert(rest, param, ctx)
-            if rest and Path(rest).exists():
-                self.fail(f"`{label}` in {value} is not a component; use one of {', '.join(Component)}", param, ctx)
-        return None, INPUT_FILE.convert(value, param, ctx)
+        label, name = split_label(value)
+        return label, INPUT_FILE.convert(name, param, ctx)
 
     def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
         return [CompletionItem(incomplete, type="file")]

@@ -1,4 +1,4 @@
-"""A LAS log as a velocity model, with a layer for each row."""
+"""A LAS log as a table of velocities, with a layer for each row."""
 
 import io
 import logging
@@ -11,7 +11,7 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.errors import DataError, warn
 from vspsep_cli.io.text import read_text
 from vspsep_cli.io.units import Quantity
-from vspsep_cli.survey.velocities import VelocityModel
+from vspsep_cli.survey.products import Table
 
 LARGEST_LOG = 1 << 28  # bytes
 _VERTICAL_DEPTH = ("TVD",)
@@ -22,7 +22,7 @@ _DENSITY = ("RHOB", "RHOZ", "RHO", "DEN", "DENS", "ZDEN", "DENSITY")
 logging.getLogger("lasio").addHandler(logging.NullHandler())
 
 
-def read_log(path: Path) -> VelocityModel:
+def read_log(path: Path) -> Table:
     text = read_text(path, LARGEST_LOG)
     try:
         log = lasio.read(io.StringIO(text), mnemonic_case="upper")
@@ -50,7 +50,8 @@ def read_log(path: Path) -> VelocityModel:
         raise DataError(f"its curve {sonic.mnemonic} is null throughout")
     top, first = np.unique(depth[usable], return_index=True)
     rows = usable[first]
-    return VelocityModel.of(top, vp[rows], vp[rows] * _bridged(top, (vs / vp)[rows]), _bridged(top, density[rows]))
+    vs = vp[rows] * _bridged(top, (vs / vp)[rows])
+    return Table({"top": top, "vp": vp[rows], "vs": vs, "density": _bridged(top, density[rows])})
 
 
 def _curve(log: lasio.LASFile, names: tuple[str, ...]) -> lasio.CurveItem | None:

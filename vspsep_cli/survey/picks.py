@@ -44,11 +44,15 @@ class Picks:
         if fault:
             raise DataError(f"{self.name} does not belong to {survey_name}: {fault}; run `vspsep pick` on this survey")
 
+    def listed_for(self, stations: Stations) -> Floats:
+        """Each station's time as the table has it, or NaN."""
+        found = matching_rows(self._rows, self.depth, stations)
+        return np.where(found != NO_ROW, self.time[found], np.nan)
+
     def times_for(self, gather: Gather) -> Floats:
         """A time for each live station, and NaN for the dead. Missing ones follow their neighbours."""
-        found = matching_rows(self._rows, self.depth, gather.stations)
         live = gather.live
-        times = np.where(live & (found != NO_ROW), self.time[found], np.nan)
+        times = np.where(live, self.listed_for(gather.stations), np.nan)
         known, missing = np.isfinite(times), live & np.isnan(times)
         if (outside := (times < gather.times[0] - gather.interval) | (times > gather.times[-1])).any():
             raise DataError(

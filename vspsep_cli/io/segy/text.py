@@ -40,7 +40,12 @@ class TextHeader:
 
     @property
     def is_text(self) -> bool:
-        return _plain_characters(self.raw.decode(self.encoding)) > 0.9 * len(self.raw.replace(b"\0", b""))
+        """Whether it begins as text does, which a trace header never would."""
+        beginning = self.raw[:16]
+        return any(
+            beginning.decode(encoding).replace("\n", "").replace("\r", "").isprintable()
+            for encoding in (_EBCDIC, _ASCII)
+        )
 
     @property
     def is_ours(self) -> bool:

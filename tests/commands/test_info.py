@@ -1,0 +1,39 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.files import cards, joined
+from tests.small import DEPTHS, shots
+
+
+def test_json_says_what_is_there_and_where_it_came_from(vspsep):
+    traces = joined(shots(2), shots()[:1].with_headers({29: 6}))
+    traces.samples[3] = 0
+    traces.write("in.sgy", code=1, order="<")
+    found = json.loads(vspsep("info --json in.sgy").stdout)
+    assert (found["trace_count"], found["samples_per_trace"], found["sample_interval_us"]) == (65, 160, 2000)
+    assert found["max_abs"] == pytest.approx(np.abs(traces.samples).max(), rel=1e-5)
+    assert found["mean_abs"] == pytest.approx(np.abs(traces.samples).mean(), rel=1e-5)
+    assert (found["gather_count"], found["level_count"], found["components"]) == (2, 16, {"z": 32, "r": 32})
+    assert (found["first_dead_traces"], found["auxiliary_traces"]) == ([4], 1)
+    assert found["depth"] == pytest.approx(DEPTHS[[0, -1]])
+    assert (found["files"][0]["sample_format"], found["files"][0]["byte_order"]) == ("ibm", "little")
+    assert "byte 41" in found["origins"]["depth"]
+
+
+def test_a_file_whose_geometry_makes_no_sense_shows_the_bytes_that_might(vspsep):
+    shots().with_headers({41: np.arange(32) - 9, 181: np.repeat(DEPTHS * 100, 2)}).write("in.sgy")
+    shown = vspsep("info in.sgy").stdout
+    assert "negative" in shown
+    assert any(line.startswith("181") and "30480 30480 31242" in line for line in shown.splitlines())
+
+
+def test_users_text_stays_text(vspsep):
+    shots().write("[bold]a:smile:\x1b[2J.sgy", text=cards("[/red] WELL \x1b[2J", encoding="ascii"))
+    shown = vspsep("info '[bold]a:smile:\x1b[2J.sgy'").stdout
+    assert "[bold]a:smile:\\x1b[2J.sgy" in shown
+    assert "[/red] WELL" in shown
+    Path("\x1b[2J.sgy").write_text("")
+    assert "\x1b" not in shown + vspsep("info '\x1b[2J.sgy'", status=1).stderr

@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.small import DEPTHS, shot
+from vspsep_cli.errors import DataError, VspsepWarning
+from vspsep_cli.survey.picks import Picks
+
+TIMES = 0.05 + DEPTHS / 3000
+
+
+def table(rows=slice(None), **changes):
+    columns = {"record": np.ones(16), "depth": DEPTHS, "offset": np.full(16, 300.0), "source_depth": np.zeros(16)}
+    return Picks("picks.csv", **{name: values[rows] for name, values in (columns | {"time": TIMES} | changes).items()})
+
+
+def test_rows_match_in_any_order_and_with_rounded_depths():
+    picks = table(np.random.default_rng(0).permutation(16), depth=DEPTHS.round())
+    picks.check_against(shot().stations, "in.sgy")
+    np.testing.assert_array_equal(picks.times_for(shot()), TIMES)
+
+
+def test_removed_rows_follow_their_neighbours_past_the_ends_too():
+    picks = table([2, 3, 4, 7, 8, 12, 13])
+    picks.check_against(shot().stations, "in.sgy")
+    with pytest.warns(VspsepWarning, match="no pick for 9 live"):
+        np.testing.assert_allclose(picks.times_for(shot()), TIMES)
+
+
+def test_repeated_depths_take_their_rows_in_turn():
+    gather = shot(depths=np.repeat(DEPTHS[:8], 2))
+    np.testing.assert_array_equal(table(depth=gather.depths).times_for(gather), TIMES)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"record": np.full(16, 2.0)}, {"depth": DEPTHS + 3}, {"offset": np.full(16, 900.0)}]
+)
+def test_picks_of_another_survey_are_refused(changes):
+    with pytest.raises(DataError, match=r"picks\.csv does not belong to in\.sgy"):
+        table(**changes).check_against(shot().stations, "in.sgy")
+
+
+def test_picks_outside_the_recording_are_refused():
+    with pytest.raises(DataError, match="outside the recording"):
+        table().times_for(replace(shot(), start=1.0))
