@@ -16,7 +16,8 @@ from vspsep_cli.survey.products import Table
 from vspsep_cli.survey.stations import Stations
 
 _NEAREST_TRACES = 8  # at most, for the gain
-_NEAR = 0.5  # offset over water depth
+_MOVEOUT = 0.03  # periods by which their offsets may shorten the first echo's round trip
+_OBLIQUE = 0.5  # offset over water depth
 _LEAST_COHERENCE = 0.9
 _SAME_PLACE = 2.0  # m
 
@@ -88,7 +89,7 @@ def _cosines(pressure: Floats, stations: Stations, times: Floats, velocity: floa
         cosines[order] = incidence_cosines(
             pressure[order], stations.offset[order], below_source[order], times, velocity, period
         )
-    elif np.any(stations.offset > _NEAR * stations.depth):
+    elif np.any(stations.offset > _OBLIQUE * stations.depth):
         warn(
             f"the angle of incidence needs {FEWEST_OFFSETS} offsets in a gather, so the waves are taken as vertical; "
             "for one shot into many receivers, set `gathers.by` to source"
@@ -109,7 +110,8 @@ def _calibrated(
     if depth <= 0:
         raise DataError("the receiver is at depth 0, with no water above it; set `geometry.depths` or --gain")
     nearest = np.argsort(stations.offset, kind="stable")[:_NEAREST_TRACES]
-    nearest = nearest[stations.offset[nearest] <= stations.offset.min() + _NEAR * depth]
+    moveout = stations.offset[nearest] ** 2 / (3 * depth * velocity)
+    nearest = nearest[moveout <= moveout[0] + _MOVEOUT * period]
     direct = np.hypot(stations.offset, depth)[nearest] / velocity
     fired = np.median(times[np.abs(pressure[nearest]).argmax(axis=1)] - direct)
     echo = fit_echo(pressure[nearest], vertical[nearest], times - fired, 2 * depth / velocity, period)

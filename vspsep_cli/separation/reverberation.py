@@ -17,11 +17,11 @@ from vspsep_cli.core.band import delayed
 from vspsep_cli.errors import DataError
 
 _TRIP_DOUBT = 0.04  # of the round trip: tide, and the velocity of the water
-_CYCLES = 3  # in a window
+_CYCLES = 2  # in a window
 _BEST_MISFIT = 1e-3  # of a window's energy, below which it gains no further weight
-# Amplitudes fall as this power of time, and how far each power is trusted. A lone echo fits any of them, and then
-# only that of a point source in the water is right.
-_SPREADING = {1.0: 1.0, 0.5: 0.9, 0.0: 0.8}
+# The power of time by which amplitudes fall, and the trust in it: 1 from a point source, 0 in a plane wave or after a
+# gain. A lone echo fits both, so the first is preferred.
+_SPREADING = {1: 1.0, 0: 0.8}
 
 
 @dataclass(frozen=True)
