@@ -172,6 +172,8 @@ def test_the_monitor_hears_what_a_hydrophone_beside_the_gun_would():
         (SEA, "vertical-force", 5, {}, "needs rock"),
         (SEA, "airgun", 0, {}, "cancelled by its ghost"),
         (ROCK, "explosion", 5, {"bubble": 0.3}, "only an airgun"),
+        (ROCK, "explosion", 5, {"components": ("z",), "tool": "clamped"}, "needs `r`"),
+        (SEA, "airgun", 5, {"components": ("hydrophone",)}, "no level is in the water"),
         (ROCK, "explosion", 5, {"delay": 100}, "in seconds"),
         (ROCK, "explosion", 5, {"azimuth": np.nan}, "finite"),
         (ROCK, "explosion", 5, {"interval": 0.02}, "Nyquist"),

@@ -27,14 +27,14 @@ def airgun_filter(frequencies: Floats, bubble: float, duration: float, random: n
 
 def turned(gather: Gather, angles: Floats) -> Gather:
     """With `r` recorded by `h1` and `h2`, where `h1` is `angles` degrees clockwise from it."""
-    radial, turn = gather[Component.R].samples, np.radians(angles)[:, None]
-    components = {
-        Component.Z: gather[Component.Z],
-        Component.H1: Traces.of(radial * np.cos(turn)),
-        Component.H2: Traces.of(-radial * np.sin(turn)),
-    }
-    if Component.HYDROPHONE in gather:
-        components[Component.HYDROPHONE] = gather[Component.HYDROPHONE]
+    turn = np.radians(angles)[:, None]
+    components = {}
+    for name, traces in gather.components.items():
+        if name == Component.R:
+            components[Component.H1] = Traces.of(traces.samples * np.cos(turn))
+            components[Component.H2] = Traces.of(-traces.samples * np.sin(turn))
+        else:
+            components[name] = traces
     return gather.with_components(components)
 
 

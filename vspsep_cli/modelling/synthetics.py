@@ -24,6 +24,7 @@ from vspsep_cli.survey.velocities import VelocityModel
 from vspsep_cli.survey.wavelets import Wavelet
 
 _CLOSEST = 0.25  # of the shortest wavelength: the size of the source, as a receiver beside it sees it
+_ON_THE_BED = 1e-3  # m
 _SIGNATURE, _TOOL, _NOISE = range(3)  # each has its own random numbers, so that one option does not change another
 
 
@@ -47,7 +48,7 @@ class Experiment:
         offsets = series_values(settings.offsets, "model.offsets")
         _check(earth, settings, depths, offsets)
         water_layers = int(np.sum(earth.vs == 0))
-        wet = depths[earth.layer_at(depths - 1e-3) < water_layers]
+        wet = depths[earth.layer_at(depths - _ON_THE_BED) < water_layers]
         layers = np.append(earth.layer_at(depths), np.minimum(earth.layer_at(wet), water_layers - 1))
         receivers = np.append(depths, wet)
         paths = Paths.through(earth, settings.source.depth, receivers, layers, free_surface=settings.free_surface)
@@ -171,7 +172,8 @@ class Shot:
             pressure = np.zeros_like(components[Component.Z].samples)
             pressure[:wet] = density * vp * self._traces(fields[P_AMPLITUDE, -wet:])
             components[Component.HYDROPHONE] = Traces.of(pressure, flagged=np.arange(len(pressure)) >= wet)
-        return self._gather(components)
+        wanted = self.experiment.settings.components
+        return self._gather({name: traces for name, traces in components.items() if name in wanted})
 
     def _levels(self, field: Complexes) -> Traces:
         return Traces.of(self._traces(field[: len(self.experiment.depths)]))
@@ -215,6 +217,10 @@ def _check(earth: VelocityModel, settings: ModelSettings, depths: Floats, offset
         "a source on the sea surface is cancelled by its ghost; give `source.depth`": in_water
         and depth == 0
         and settings.free_surface,
+        "a `tool` that turns needs `r` among the `components`": settings.tool != "oriented"
+        and "r" not in settings.components,
+        "no level is in the water, so `components` needs `z` or `r`": set(settings.components) == {"hydrophone"}
+        and earth.vs_at(depths[0] - _ON_THE_BED) > 0,
         "only an airgun has a `bubble`": settings.bubble > 0 and kind != "airgun",
         f"the record ends before the `delay` of {settings.delay:g} s; give times in seconds": settings.delay
         >= settings.start + settings.samples * settings.interval,

@@ -7,6 +7,7 @@ import msgspec
 from vspsep_cli.survey.series import Series
 
 SourceKind = Literal["explosion", "airgun", "vertical-force", "horizontal-force"]
+Sensor = Literal["z", "r", "hydrophone"]
 Fraction = Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
@@ -22,6 +23,7 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     depths: Series  # m
     offsets: Series = msgspec.field(default_factory=lambda: [0.0])  # m
     azimuth: float = 90.0  # degrees from north, from a source at a positive offset to the well
+    components: Annotated[tuple[Sensor, ...], msgspec.Meta(min_length=1)] = ("z", "r", "hydrophone")
     free_surface: bool = True  # at depth 0
 
     wavelet: str
