@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.errors import DataError, SettingsError, VspsepWarning
 from vspsep_cli.io.config_file import read_config
 from vspsep_cli.io.picks import read_picks
 from vspsep_cli.io.tables import write_table
@@ -82,6 +82,7 @@ def test_config_refusals(content, words):
         "Depth [ft]\tVP_m/s\tvs\n1000\t2250.5\t1200\n0\t1800\t900\n",
         'sep=,\r\n"top","vp","vs"\r\n0,"1,800",900\r\n304.8,"2,250.5","1,200"\r\n',
         "top;vp;vs\nm;m/s;km/s\n0;1.800;0,9\n304,8;2.250,5;1,2\n",
+        "top,vp,vs,note\n-,-,-,-\n0,1800,900\n,,,a remark\n304.8,2250.5,1200\n",
         "# layers\ntop   vp     vs\n0     1.8e3  900\n304.8 2250.5 1200\n",
     ],
 )
@@ -96,6 +97,7 @@ def test_table_spellings(content):
         ("depth,speed\n0,1800\n", "no row of column names holds `top` and `vp`"),
         ("top,vp\n", "no rows"),
         ("top,vp\n0,1800\n10,quick\n", "line 3: `quick` under `vp` is not a number"),
+        ("top,vp\n0,1800\n#DIV/0!,1900\n", "line 3: `#DIV/0!` under `top` is not a number"),
         ("top,vp\n0,1800\n10,\n", "line 3 needs both"),
         ("top,vp\n0,1800,5\n", "line 2 has 3 cells"),
         ("top;vp\n0;1.800\n", "line 2: `1.800` may have a decimal mark or a thousands separator"),
@@ -149,3 +151,13 @@ def test_picks_in_milliseconds_need_their_unit():
     assert read_picks(saved("depth,Time (ms)\n100,250\n", "picks.csv")).time.tolist() == [0.25]
     with pytest.raises(DataError, match=r"look like ms; call the column `time \(ms\)`"):
         read_picks(saved("depth,time\n100,250\n", "picks.csv"))
+
+
+def test_a_pick_with_no_depth_is_not_dropped_silently():
+    with pytest.raises(DataError, match="line 3 has a `time` but no `depth`"):
+        read_picks(saved("depth,time\n100,0.25\n,0.26\n", "picks.csv"))
+
+
+def test_an_empty_config_gets_a_warning():
+    with pytest.warns(VspsepWarning, match="is empty"):
+        assert read_config(saved("", "survey.yaml")).velocities is None

@@ -10,7 +10,7 @@ import msgspec
 import yaml
 from msgspec import inspect
 
-from vspsep_cli.errors import SettingsError
+from vspsep_cli.errors import SettingsError, warn
 from vspsep_cli.io.sources import blamed_on
 from vspsep_cli.io.text import read_text
 from vspsep_cli.io.yaml_nodes import compose, is_null, line_of
@@ -24,6 +24,8 @@ _SYNONYMS = {"meters": "metres"}
 def read_config(path: Path) -> Config:
     with blamed_on(path, SettingsError):
         node = compose(read_text(path, LARGEST_CONFIG))
+        if node is None:
+            warn(f"{path} is empty, so every setting has its default")
         try:
             return msgspec.convert(_value(node, inspect.type_info(Config), "") if node else {}, Config)
         except msgspec.ValidationError as error:

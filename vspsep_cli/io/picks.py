@@ -27,5 +27,9 @@ def read_picks(path: Path) -> Picks:
         raise DataError(f"{name}: every `time` is empty")
     if np.median(times) > _LATEST_PICK:
         raise DataError(f"{name}: times such as {np.median(times):g} look like ms; call the column `time (ms)`")
+    for key in ("record", "depth"):
+        known = np.isfinite(table.columns.get(key, np.nan))
+        if known.any() and (unplaced := ~known & np.isfinite(table["time"])).any():
+            raise DataError(f"{name}: line {table['line'][unplaced][0]} has a `time` but no `{key}`")
     absent = np.full(len(table["time"]), np.nan)
     return Picks(name=name, **{column.name: table.columns.get(column.name, absent) for column in _COLUMNS})

@@ -22,6 +22,7 @@ from vspsep_cli.survey.products import Table
 LARGEST_TABLE = 1 << 30  # bytes
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 100
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #DIV/0! or ####
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -53,6 +54,7 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
         if rows and _is_units_row(rows[0][1], found):
             units = rows.pop(0)[1]
             found = {column: (index, unit or units[index].strip("()[]")) for column, (index, unit) in found.items()}
+        rows = [row for row in rows if any(row[1][index].strip("-") for index, _ in found.values())]
         if not rows:
             raise DataError("it has column names but no rows")
         mark = decimal_mark((cells[index] for _, cells in rows for index, _ in found.values()), delimiter)
@@ -79,7 +81,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     try:
         for cells in reader:
             cells = [cell.strip().removeprefix("'") for cell in cells]
-            if any(cells) and not re.match(r"#(?!N/A)", cells[0]):
+            if any(cells) and not _COMMENT.match(cells[0]):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise DataError(f"line {reader.line_num} is not CSV: {error}") from None

@@ -51,13 +51,13 @@ def place_flagged(component: Integers, level: Integers) -> Integers:
         return component
     component = component.copy()
     present, first_seen = np.unique(component[known], return_index=True)
-    choices = present[np.argsort(first_seen)].tolist()
+    present = present[np.argsort(first_seen)]
     counts = np.zeros((level.max() + 1, len(COMPONENTS)), np.int32)
     np.add.at(counts, (level[known], component[known]), 1)
     for row in unplaced:
         held = counts[level[row]]
         neighbour = component[known[min(np.searchsorted(known, row), len(known) - 1)]]
-        component[row] = min(choices, key=lambda index: (held[index], index != neighbour))
+        component[row] = present[np.argmin(2 * held[present] + (present != neighbour))]
         held[component[row]] += 1
     return component
 
