@@ -18,13 +18,17 @@ from vspsep_cli.survey.products import Table
 from vspsep_cli.survey.velocities import VelocityModel
 
 _FEWEST_LEVELS = 4
+_LOSS = 1e-5  # the share of the energy that lies above the highest frequency kept
 _FITTED_FREQUENCIES = 48
+_NOISE_FREQUENCIES = 8
 _WINDOWS_AT_ONCE = 16
 _SPREAD = 6.0  # degrees; the standard deviation of a wave's direction about the fitted one
-_BACKGROUND = np.outer([1.0, 0.3, 1.0, 0.3], np.where((ANGLES > 10) & (ANGLES < 75), 1.0, 0.2))
 _STABILISERS = np.geomspace(1e-5, 1, 16)
 _LEANEY_STABILISER = 0.01
-_RESOLVED = 0.9
+_RESOLVED = 0.75  # a velocity of less resolution owes too much to its start to be reported
+_TINY = 1e-30
+
+Method = Literal["spread", "leaney"]
 
 
 @dataclass(frozen=True)
@@ -34,73 +38,75 @@ class Inversion(Modes):
     table: Table
 
 
-def split_modes(
-    gather: Gather, velocities: VelocityModel, *, method: Literal["spread", "leaney"] = "spread", window: int = 9
-) -> Inversion:
+def split_modes(gather: Gather, velocities: VelocityModel, *, method: Method = "spread", window: int = 9) -> Inversion:
     """`velocities` give the search its start, and the breaks that no window crosses."""
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
     depths, start = motion.depths, np.column_stack(level_velocities(motion.depths, velocities))
     zones = [running_windows(zone.levels, window) for zone in find_zones(depths, velocities, fewest=_FEWEST_LEVELS)]
     windows = [levels for zone in zones for levels in zone]
-    longest = max(np.ptp(depths[levels]) for levels in windows)
-    band, spectra = Band.of(motion.samples, gather.interval, padding=longest / start[start > 0].min(), loss=1e-5)
-    strong = _strong_frequencies(spectra)
+    crossing_time = max(np.ptp(depths[levels]) for levels in windows) / start[start > 0].min()
+    band, spectra = Band.of(motion.samples, gather.interval, padding=crossing_time, loss=_LOSS)
 
-    def fit_windows(levels: Integers) -> list[Fit]:
-        data = np.ascontiguousarray(spectra[levels[..., None], :, strong].swapaxes(1, 2))
-        distances = depths[levels] - depths[levels].mean(axis=1, keepdims=True)
-        return fit_waves(data, distances, band.frequencies[strong], start[levels].mean(axis=1))
+    fitted = _strong_frequencies(spectra, _FITTED_FREQUENCIES)
+    fits = _fit_windows(spectra[..., fitted], band.frequencies[fitted], depths, start, zones, method)
+    sampled = _strong_frequencies(spectra, _NOISE_FREQUENCIES)
 
-    batches = [batch for zone in zones for batch in _batches(zone)]
-    by_first: dict[int, Fit] = {}
-    for batch, found in zip(batches, spread(fit_windows, batches), strict=True):
-        by_first |= dict(zip(batch[:, 0], found, strict=True))
-    fits = [by_first[levels.start] for levels in windows]
-
-    def separate(level: int) -> Complexes:
-        data, distances = spectra[windows[level]].reshape(-1, band.count).T, depths[windows[level]] - depths[level]
+    def amplitudes(level: int) -> Complexes:
+        levels = windows[level]
         waves = _plane_waves(fits[level]) if method == "leaney" else _spread_waves(fits[level])
-        matrix, right = waves.normal_equations(distances, band.frequencies)
-        few = strong[::6]
-        stabiliser = _LEANEY_STABILISER if method == "leaney" else _likeliest_stabiliser(matrix[few], data[few])
+        matrix, right = waves.normal_equations(depths[levels] - depths[level], band.frequencies)
+        data = spectra[levels].reshape(-1, band.count).T
+        stabiliser = _LEANEY_STABILISER if method == "leaney" else _likeliest_noise(matrix[sampled], data[sampled])
         return np.einsum("fwt,ft->wf", solved(matrix, right, stabiliser), data)
 
-    modes = motion.as_modes(band.inverse(np.stack(spread(separate, range(len(depths))))))
+    modes = motion.as_modes(band.inverse(np.stack(spread(amplitudes, range(len(depths))))))
     return Inversion(**vars(modes), table=_table(motion, fits))
 
 
-def _strong_frequencies(spectra: Complexes) -> Integers:
+def _strong_frequencies(spectra: Complexes, count: int) -> Integers:
     """Some, evenly spaced over those that hold 98% of the energy. Each is a fit of its own, so a sample will do."""
     energy = np.cumsum(np.square(np.abs(spectra)).sum(axis=(0, 1)), dtype=float)
     lowest, highest = np.searchsorted(energy, [0.01 * energy[-1], 0.99 * energy[-1]])
-    return np.unique(np.linspace(lowest, highest, _FITTED_FREQUENCIES).round().astype(int))
+    return np.unique(np.linspace(lowest, highest, count).round().astype(int))
 
 
-def _batches(windows: list[slice]) -> list[Integers]:
-    """A zone's different windows, a few at a time, as (window, level) indices."""
-    levels = np.unique([np.r_[window] for window in windows], axis=0)
-    return [levels[some] for some in chunks(len(levels), _WINDOWS_AT_ONCE)]
+def _fit_windows(
+    spectra: Complexes, frequencies: Floats, depths: Floats, start: Floats, zones: list[list[slice]], method: Method
+) -> list[Fit]:
+    """A fit for each level. Those near the ends of a zone share a window, which is fitted once."""
 
+    def fit_batch(levels: Integers) -> dict[int, Fit]:
+        data = np.ascontiguousarray(np.moveaxis(spectra[levels], -1, 1))
+        distances = depths[levels] - depths[levels].mean(axis=1, keepdims=True)
+        fits = fit_waves(data, distances, frequencies, start[levels].mean(axis=1), one_of_each=method == "leaney")
+        return dict(zip(levels[:, 0], fits, strict=True))
 
-def _from_vertical(fit: Fit) -> Floats:
-    return np.minimum(fit.angles, 180 - fit.angles)[:, None]
+    different = [np.unique([np.r_[levels] for levels in zone], axis=0) for zone in zones]
+    batches = [zone[some] for zone in different for some in chunks(len(zone), _WINDOWS_AT_ONCE)]
+    by_first_level = {first: fit for fits in spread(fit_batch, batches) for first, fit in fits.items()}
+    return [by_first_level[levels.start] for zone in zones for levels in zone]
 
 
 def _plane_waves(fit: Fit) -> Waves:
-    return Waves.at(_from_vertical(fit), np.ones((4, 1)), *fit.velocities)
+    """As published: nothing but the fitted waves, of any amplitude."""
+    return Waves.at(_from_vertical(np.nan_to_num(fit.main_angles)), np.ones((4, 1)), *fit.velocities)
 
 
 def _spread_waves(fit: Fit) -> Waves:
-    """Real wavefronts curve, and more than four arrive: each wave is a narrow beam, and the misfit a broad one."""
-    beams = np.exp(-0.5 * np.square((ANGLES - _from_vertical(fit)) / _SPREAD))
-    power = fit.energy[:, None] * beams / beams.sum(axis=1, keepdims=True)
-    return Waves.at(ANGLES, power + (fit.misfit + 1e-30) * _BACKGROUND / _BACKGROUND.sum(), *fit.velocities)
+    """Real wavefronts curve, and more than four arrive: each wave is a narrow beam, and the misfit comes from all."""
+    beams = np.exp(-0.5 * np.square((ANGLES - _from_vertical(fit.angles)) / _SPREAD))
+    power = fit.energy_by_kind @ (beams / beams.sum(axis=1, keepdims=True))
+    return Waves.at(ANGLES, power + (fit.misfit + _TINY) / power.size, *fit.velocities)
 
 
-def _likeliest_stabiliser(covariance: Complexes, data: Complexes) -> float:
-    """The share of noise under which `data` are likeliest, each frequency having a power of its own."""
+def _from_vertical(angles: Floats) -> Floats:
+    return np.minimum(angles, 180 - angles)[:, None]
+
+
+def _likeliest_noise(covariance: Complexes, data: Complexes) -> float:
+    """The noise, over the waves' power, under which `data` are likeliest. Each frequency has a power of its own."""
     powers, vectors = np.linalg.eigh(covariance)
-    found = np.square(np.abs(data[:, None] @ vectors))[:, 0] + 1e-30
+    found = np.square(np.abs(data[:, None] @ vectors))[:, 0] + _TINY
     expected = np.maximum(powers, 0) + _STABILISERS[:, None, None]
     cost = np.log(np.mean(found / expected, axis=2)) + np.mean(np.log(expected), axis=2)
     return float(_STABILISERS[cost.sum(axis=1).argmin()])
@@ -109,18 +115,10 @@ def _likeliest_stabiliser(covariance: Complexes, data: Complexes) -> float:
 def _table(motion: Motion, fits: list[Fit]) -> Table:
     """A row a station. A velocity that the data do not settle is left empty, as is all of a dead station."""
     names = ("vp", "vs", "p_down_angle", "p_up_angle", "s_down_angle", "s_up_angle", "misfit")
-    by_level = np.array(
-        [
-            np.r_[
-                np.where(fit.resolution > _RESOLVED, fit.velocities, np.nan),
-                np.where(fit.energy > 0, fit.angles, np.nan),
-                fit.misfit / (fit.misfit + fit.energy.sum() + 1e-30),
-            ]
-            for fit in fits
-        ]
-    )
+    velocities = [np.where(fit.resolution > _RESOLVED, fit.velocities, np.nan) for fit in fits]
+    misfits = [fit.misfit / (fit.misfit + fit.energy.sum() + _TINY) for fit in fits]
     stations = motion.gather.stations
     rows = np.full((len(stations), len(names)), np.nan)
-    rows[motion.gather.live] = by_level[motion.level_of]
+    rows[motion.gather.live] = np.c_[velocities, [fit.main_angles for fit in fits], misfits][motion.level_of]
     where = {"record": stations.record, "depth": stations.depth, "offset": stations.offset}
     return Table(where | dict(zip(names, rows.T, strict=True)))
