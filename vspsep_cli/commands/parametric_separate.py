@@ -12,7 +12,7 @@ _OUTPUTS = (
     *DIRECTED_MODE_OUTPUTS,
     Output(
         "table",
-        "A CSV row a station: vp and vs (m/s), each wave's angle (degrees from straight down) and the misfit.",
+        "A CSV row a station: vp and vs (m/s), and each wave's angle (degrees from straight down) and share.",
         Layout.STATION_ROWS,
     ),
 )

@@ -15,6 +15,9 @@ from vspsep_cli.separation.polarisation import p_polarisation, s_polarisation
 ANGLE_STEP = 2.0  # degrees
 ANGLES = np.arange(ANGLE_STEP / 2, 90, ANGLE_STEP)  # from the vertical
 
+_SWELL = 0.3  # the noise allowed for at zero frequency, over the waves' power
+_SWELL_CYCLES = 0.15  # of the slowest wave across the levels, where that has fallen by half
+_RINGING = 3.0  # times that the slowest wave takes to cross the levels
 _LAG_DECIMALS = 9  # of a metre
 
 
@@ -54,7 +57,17 @@ class Waves:
         size = 2 * len(distances)
         rows = 2 * which.repeat(2, axis=0) + np.arange(size)[:, None] % 2
         matrix = np.take(np.ascontiguousarray(sums[..., :2]), rows, axis=1).reshape(-1, size, size)
+        matrix[:, range(size), range(size)] += self.swell(distances, frequencies)[:, None]
         return matrix, sums[:, rows[:, np.argmin(np.abs(distances))], 2:]
+
+    def swell(self, distances: Floats, frequencies: Floats) -> Floats:
+        """Noise for the frequencies whose waves are far longer than the operator.
+
+        Their direction lies in tiny differences between levels. Trusting those would turn a trace's bias, or an event
+        cut by the end of the record, into a swell along the whole trace.
+        """
+        cycles = frequencies * np.ptp(distances) * np.abs(self.slowness).max()
+        return _SWELL / (1 + (cycles / _SWELL_CYCLES) ** 4)
 
     def _correlations(self, lags: Floats, frequencies: Floats) -> Complexes:
         """The weighted mean of motion × (motion, wanted) × exp(iω slowness lag), for `lags` and then their negatives.
@@ -73,6 +86,12 @@ def solved(matrix: Complexes, right: Complexes, stabiliser: float) -> Complexes:
     """The operators, as (frequency, output, level × r or z)."""
     operators = np.linalg.solve(matrix + stabiliser * np.eye(matrix.shape[1], dtype=np.float32), right)
     return np.ascontiguousarray(operators.swapaxes(1, 2))
+
+
+def ringing_time(depths: Floats, windows: list[slice], velocities: Floats) -> float:
+    """How far in time operators over these windows can move a sample, given the (level, vp or vs) `velocities`."""
+    slowest = np.where(velocities > 0, velocities, np.inf).min(axis=1)
+    return _RINGING * max(float(np.ptp(depths[levels]) / slowest[levels].min()) for levels in windows)
 
 
 def running_windows(zone: slice, window: int) -> list[slice]:

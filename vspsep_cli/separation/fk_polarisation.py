@@ -6,13 +6,14 @@ published filter, the inverse of their two polarisations.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.band import Band
-from vspsep_cli.core.threads import spread
+from vspsep_cli.core.threads import chunks, spread
 from vspsep_cli.separation.motion import Motion
 from vspsep_cli.separation.parts import Modes
 from vspsep_cli.separation.polarisation import p_polarisation, s_polarisation
@@ -23,6 +24,7 @@ from vspsep_cli.survey.velocities import VelocityModel
 
 _FEWEST_LEVELS = 5
 _GATE_PERIODS = 24.0
+_GATES_AT_ONCE = 4
 _DIRECTIONS = 64  # bins of cos ψ for each mode; the first half travel up
 _FIRST_GUESS = np.tile(np.repeat(np.array([0.1, 1.0], np.float32), _DIRECTIONS // 2), 2)  # upgoing waves are the weaker
 _REWEIGHTINGS = 2
@@ -71,12 +73,16 @@ def _split_zone(samples: Floats, depths: Floats, zone: Zone, interval: float, ga
     transform = DepthTransform.of(depths)
     cells = _Cells.of(transform, band.frequencies, zone)
 
-    def split_gate(spectra: Complexes) -> Floats:
-        r, z = (transform.forward(component, band.frequencies) for component in spectra.swapaxes(0, 1))
-        return band.inverse(np.stack([transform.inverse(wave) for wave in cells.split(r, z)], axis=1))
+    def split_gates(gates: slice) -> list[Floats]:
+        # Prediction works column by column, and costs least on many columns at once.
+        gridded = [transform.on_grid(gate[:, part], band.frequencies) for gate in spectra[gates] for part in (0, 1)]
+        planes = transform.from_grid(np.hstack(gridded)).reshape(len(transform.wavenumbers), -1, 2, band.count)
+        split = (cells.split(r, z) for r, z in np.ascontiguousarray(planes.transpose(1, 2, 0, 3)))
+        return [band.inverse(np.stack([transform.inverse(wave) for wave in waves], axis=1)) for waves in split]
 
     waves = np.zeros((len(depths), 4, padded.shape[-1]), np.float32)
-    for first, part in zip(firsts, spread(split_gate, spectra), strict=True):
+    parts = chain.from_iterable(spread(split_gates, chunks(len(firsts), _GATES_AT_ONCE)))
+    for first, part in zip(firsts, parts, strict=True):
         waves[..., first : first + length] += part
     return waves[..., hop + margin :][..., :count]
 

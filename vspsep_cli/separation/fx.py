@@ -7,7 +7,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.band import Band
 from vspsep_cli.core.threads import chunks, spread
-from vspsep_cli.separation.depth_operators import running_windows
+from vspsep_cli.separation.depth_operators import ringing_time, running_windows
 from vspsep_cli.separation.fx_operators import BLOCK, Aperture, Design, operators
 from vspsep_cli.separation.motion import Motion
 from vspsep_cli.separation.zones import find_zones, level_velocities
@@ -30,11 +30,14 @@ class WaveTypes:
 def split_modes(
     gather: Gather, velocities: VelocityModel, *, window: int = 11, design: Design | None = None
 ) -> WaveTypes:
-    """P and S at each level, from r and z at the `window` levels around it."""
+    """P and S at each level, from r and z at the `window` levels around it in its zone."""
     design = design or Design()
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
-    windows, apertures = _apertures(motion.depths, velocities, window)
-    band, spectra = Band.of(motion.samples, gather.interval, padding=max(map(_crossing_time, apertures)))
+    depths, local = motion.depths, np.column_stack(level_velocities(motion.depths, velocities))
+    zones = find_zones(depths, velocities, fewest=_FEWEST_LEVELS)
+    windows = [levels for zone in zones for levels in running_windows(zone.levels, window)]
+    apertures = [_aperture(depths[levels] - depths[level], local[level]) for level, levels in enumerate(windows)]
+    band, spectra = Band.of(motion.samples, gather.interval, padding=ringing_time(depths, windows, local))
     step = 1 / (band.length * band.interval)
 
     def convolve(frequencies: slice) -> Complexes:
@@ -49,15 +52,5 @@ def split_modes(
     return WaveTypes(motion.as_gather(Component.P, p), motion.as_gather(Component.S, s))
 
 
-def _apertures(depths: Floats, velocities: VelocityModel, window: int) -> tuple[list[slice], list[Aperture]]:
-    """Each level's neighbours and what its operator must know of them. No operator reaches out of its zone."""
-    vp, vs = np.round(level_velocities(depths, velocities), _DECIMALS).tolist()
-    zones = find_zones(depths, velocities, fewest=_FEWEST_LEVELS)
-    windows = [levels for zone in zones for levels in running_windows(zone.levels, window)]
-    distances = (np.round(depths[levels] - depth, _DECIMALS) for levels, depth in zip(windows, depths, strict=True))
-    return windows, list(map(Aperture, (tuple(row.tolist()) for row in distances), vp, vs))
-
-
-def _crossing_time(aperture: Aperture) -> float:
-    """How far in time an operator can move a sample."""
-    return (aperture.distances[-1] - aperture.distances[0]) / (aperture.vs or aperture.vp)
+def _aperture(distances: Floats, velocities: Floats) -> Aperture:
+    return Aperture(tuple(np.round(distances, _DECIMALS).tolist()), *np.round(velocities, _DECIMALS).tolist())

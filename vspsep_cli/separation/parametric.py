@@ -8,7 +8,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.band import Band
 from vspsep_cli.core.threads import chunks, spread
-from vspsep_cli.separation.depth_operators import ANGLES, Waves, running_windows, solved
+from vspsep_cli.separation.depth_operators import ANGLES, Waves, ringing_time, running_windows, solved
 from vspsep_cli.separation.motion import Motion
 from vspsep_cli.separation.parametric_fit import Fit, fit_waves
 from vspsep_cli.separation.parts import Modes
@@ -17,6 +17,7 @@ from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
 from vspsep_cli.survey.velocities import VelocityModel
 
+_KINDS = ("p_down", "p_up", "s_down", "s_up")
 _FEWEST_LEVELS = 4
 _LOSS = 1e-5  # the share of the energy that lies above the highest frequency kept
 _FITTED_FREQUENCIES = 48
@@ -44,8 +45,7 @@ def split_modes(gather: Gather, velocities: VelocityModel, *, method: Method = "
     depths, start = motion.depths, np.column_stack(level_velocities(motion.depths, velocities))
     zones = [running_windows(zone.levels, window) for zone in find_zones(depths, velocities, fewest=_FEWEST_LEVELS)]
     windows = [levels for zone in zones for levels in zone]
-    crossing_time = max(np.ptp(depths[levels]) for levels in windows) / start[start > 0].min()
-    band, spectra = Band.of(motion.samples, gather.interval, padding=crossing_time, loss=_LOSS)
+    band, spectra = Band.of(motion.samples, gather.interval, padding=ringing_time(depths, windows, start), loss=_LOSS)
 
     fitted = _strong_frequencies(spectra, _FITTED_FREQUENCIES)
     fits = _fit_windows(spectra[..., fitted], band.frequencies[fitted], depths, start, zones, method)
@@ -113,12 +113,16 @@ def _likeliest_noise(covariance: Complexes, data: Complexes) -> float:
 
 
 def _table(motion: Motion, fits: list[Fit]) -> Table:
-    """A row a station. A velocity that the data do not settle is left empty, as is all of a dead station."""
-    names = ("vp", "vs", "p_down_angle", "p_up_angle", "s_down_angle", "s_up_angle", "misfit")
-    velocities = [np.where(fit.resolution > _RESOLVED, fit.velocities, np.nan) for fit in fits]
-    misfits = [fit.misfit / (fit.misfit + fit.energy.sum() + _TINY) for fit in fits]
+    """A row a station, empty where it is dead."""
+    names = ["vp", "vs", *(f"{kind}_{fact}" for fact in ("angle", "share") for kind in _KINDS), "misfit"]
     stations = motion.gather.stations
     rows = np.full((len(stations), len(names)), np.nan)
-    rows[motion.gather.live] = np.c_[velocities, [fit.main_angles for fit in fits], misfits][motion.level_of]
+    rows[motion.gather.live] = np.array([_row(fit) for fit in fits])[motion.level_of]
     where = {"record": stations.record, "depth": stations.depth, "offset": stations.offset}
     return Table(where | dict(zip(names, rows.T, strict=True)))
+
+
+def _row(fit: Fit) -> Floats:
+    energy = np.append(fit.energy_by_kind.sum(axis=1), fit.misfit)
+    velocities = np.where(fit.resolution > _RESOLVED, fit.velocities, np.nan)
+    return np.concatenate([velocities, fit.main_angles, energy / (energy.sum() + _TINY)])

@@ -11,13 +11,13 @@ from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Complexes, Floats, Integers
+from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 
 _KINDS = np.arange(4)
 _LEAST_ANGLES = np.radians([0, 90, 0, 90])
 _SCAN = _LEAST_ANGLES[:, None] + np.radians(np.arange(1.5, 90, 3))
-_SECOND_ARRIVAL = 0.005  # the least share of a window's energy; anything less may be the first one's curvature
-_STEPS = 2  # after each wave joins, and again at the end
+_STRONG = 0.005  # of a window's energy; a weaker wave may be no more than a strong one's curvature
+_STEPS = (3, 3, 2, 2)  # after each wave joins
 _LONGEST_STEP = 0.1  # radians, or a fraction of a velocity
 _AMPLITUDE_DAMPING = 0.01  # two waves can look alike at low or aliased frequencies
 _ANGLE_DAMPING = 0.3  # of the misfit, for a square radian; it holds still a wave that is not there
@@ -61,16 +61,16 @@ def fit_waves(
     carried = start[0] > 0  # water has no S
     phases = (2 * np.pi * frequencies[:, None] * distances[:, None]).astype(np.float32)
     start = np.where(carried, start, start[:, :1])
-    trial = _Trial(spectra, phases, start, start, np.empty((len(start), 0), int), np.empty((len(start), 0)))
+    none = np.empty((len(start), 0), int)
+    trial = _Trial(spectra, phases, start, start, np.zeros_like(start), none, none.astype(float))
     kinds = _KINDS[carried.repeat(2)]
-    for _ in kinds:
-        trial = trial.with_strongest(kinds, one_of_each)
-        for _ in range(_STEPS):
-            trial, resolution = trial.improved()
-    for _ in range(_STEPS):
-        trial, resolution = trial.improved()
+    for steps in _STEPS[: len(kinds)]:
+        trial, strong = trial.with_strongest(kinds, one_of_each)
+        for _ in range(steps):
+            trial = trial.improved(with_velocities=strong)
     energy, misfit = _energy(trial.amplitudes, 1), _energy(trial.residual, (1, 2, 3)) / distances.shape[1]
-    return list(map(Fit, trial.kinds, np.degrees(trial.angles), energy, misfit, trial.velocities * carried, resolution))
+    angles, velocities = np.degrees(trial.angles), trial.velocities * carried
+    return list(map(Fit, trial.kinds, angles, energy, misfit, velocities, trial.resolution))
 
 
 @dataclass(frozen=True)
@@ -81,38 +81,44 @@ class _Trial:
     phases: Floats
     start: Floats
     velocities: Floats
+    resolution: Floats
     kinds: Integers
     angles: Floats
 
-    def with_strongest(self, kinds: Integers, one_of_each: bool) -> Self:
-        """One wave more: of those that may join, the one whose beam finds most in the residual."""
+    def with_strongest(self, kinds: Integers, one_of_each: bool) -> tuple[Self, Mask]:
+        """One wave more: of those that may join, the one whose beam finds most in the residual; and if it is strong."""
         angles, kinds = _SCAN[kinds].ravel(), np.repeat(kinds, _SCAN.shape[1])
         stacks = self.residual.swapaxes(2, 3) @ _shifts(self.phases, -np.cos(angles) / self.velocities[:, kinds // 2])
         beams = _energy(np.sum(stacks * _motion(angles, kinds), axis=2), 1) / self.phases.shape[-1]
-        may_join = np.all(self.kinds[..., None] != kinds, axis=1)
-        if not one_of_each:
-            may_join |= beams > _SECOND_ARRIVAL * _energy(self.spectra, (1, 2, 3))[:, None]
+        strong = beams > _STRONG * _energy(self.spectra, (1, 2, 3))[:, None]
+        may_join = np.all(self.kinds[..., None] != kinds, axis=1) | (strong & (not one_of_each))
         best = np.where(may_join, beams, -1).argmax(axis=1)
-        return replace(self, kinds=np.c_[self.kinds, kinds[best]], angles=np.c_[self.angles, angles[best]])
+        joined = replace(self, kinds=np.c_[self.kinds, kinds[best]], angles=np.c_[self.angles, angles[best]])
+        return joined, np.any(strong & may_join, axis=1)
 
-    def improved(self) -> tuple[Self, Floats]:
-        """One damped Gauss-Newton step in the angles and log velocities, and the velocities' resolution."""
+    def improved(self, with_velocities: Mask) -> Self:
+        """After one damped Gauss-Newton step in the angles, and in some windows the log velocities."""
         windows, count = self.angles.shape
         slopes = self._slopes()
+        slopes[~with_velocities, ..., -2:] = 0
         unabsorbed = (slopes - self.waves @ (self.inverse @ slopes)).reshape(windows, -1, count + 2)
         adjoint = slopes.reshape(unabsorbed.shape).conj().swapaxes(1, 2)
         normal, gradient = (adjoint @ unabsorbed).real, (adjoint @ self.residual.reshape(windows, -1, 1)).real
 
         misfit = _energy(self.residual, (1, 2, 3)) + 1e-6 * _energy(self.spectra, (1, 2, 3)) + 1e-30
         damping = np.outer(misfit, [_ANGLE_DAMPING] * count + [_START_DAMPING] * 2)
-        drift = np.c_[np.zeros_like(self.angles), np.log(self.velocities / self.start)]
+        drift = np.c_[np.zeros_like(self.angles), np.log(self.velocities / self.start) * with_velocities[:, None]]
         covariance = np.linalg.inv(normal + damping[..., None] * np.eye(count + 2))
         step = (covariance @ (gradient - (damping * drift)[..., None]))[..., 0].clip(-_LONGEST_STEP, _LONGEST_STEP)
 
         least = _LEAST_ANGLES[self.kinds]
-        angles = np.clip(self.angles + step[:, :-2], least, least + np.pi / 2)
         resolution = 1 - np.diagonal(covariance, axis1=1, axis2=2) * damping
-        return replace(self, angles=angles, velocities=self.velocities * np.exp(step[:, -2:])), resolution[:, -2:]
+        return replace(
+            self,
+            angles=np.clip(self.angles + step[:, :-2], least, least + np.pi / 2),
+            velocities=self.velocities * np.exp(step[:, -2:]),
+            resolution=np.where(with_velocities[:, None], resolution[:, -2:], self.resolution),
+        )
 
     @cached_property
     def speeds(self) -> Floats:

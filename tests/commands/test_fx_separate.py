@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from benchmarks.surveys import offset_survey
+from tests.files import as_segy, read_segy, write_config
+from vspsep_cli.separation.fx import split_modes
+from vspsep_cli.separation.fx_operators import Design
+
+
+@pytest.fixture
+def survey(folder):
+    survey = offset_survey(1, offsets=(300.0, 500.0), levels=12, first=700.0, samples=250, interval=0.004)
+    as_segy(*(shot.total for shot in survey.shots)).write("in.sgy")
+    write_config(velocities=survey.earth)
+    return survey
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        (
+            "--method herrmann --window 5 --band p-down 20 50 --band s-up 0 30 "
+            "--outside-weight 0.05 --up-weight 0.5 --stabiliser 0.02",
+            {
+                "window": 5,
+                "design": Design(
+                    "herrmann", p_down=(20, 50), s_up=(0, 30), outside_weight=0.05, up_weight=0.5, stabiliser=0.02
+                ),
+            },
+        ),
+    ],
+)
+def test_options_reach_the_method(vspsep, survey, flags, options):
+    vspsep(f"fx-separate in.sgy -c survey.yaml --p p.sgy --s s.sgy {flags}")
+    expected = [split_modes(shot.total, survey.earth, **options) for shot in survey.shots]
+    for name in "ps":
+        samples = np.vstack([getattr(shot, name)[name].samples for shot in expected])
+        np.testing.assert_array_equal(read_segy(f"{name}.sgy").samples, samples)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("", "velocities"),
+        ("-c survey.yaml --band p-up 50 20", "smaller angle first"),
+        ("-c survey.yaml --band p-up 0 20 --band p-up 30 40", "twice"),
+        ("-c survey.yaml --band p-up 0 120", "--band"),
+        ("-c survey.yaml --window 1", "--window"),
+    ],
+)
+def test_bad_settings_are_refused(vspsep, survey, flags, words):
+    assert words in vspsep(f"fx-separate in.sgy --p p.sgy {flags}", status=2).stderr
