@@ -9,7 +9,7 @@ UPPER, LOWER = (2200, 1100, 2100), (2900, 1600, 2400)
 
 
 def zoeppritz(slowness):
-    """(mode up, mode down), from Aki and Richards (2002), equation 5.40."""
+    """(mode up, mode down), in the explicit form of Aki and Richards."""
     (a1, b1, rho1), (a2, b2, rho2), p = UPPER, LOWER, slowness
     i1, j1, i2, j2 = (np.sqrt(1 / speed**2 - p**2) for speed in (a1, b1, a2, b2))
     d = 2 * (rho2 * b2**2 - rho1 * b1**2)

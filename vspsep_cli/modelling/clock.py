@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from scipy import fft
 
-from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.survey.wavelets import Wavelet
 
@@ -22,6 +22,7 @@ _NEGLIGIBLE = 1e-3  # of the wavelet's peak, in time and in frequency
 _PILOT_ORDER = 8
 _PILOT_AT_BAND_EDGE = 0.1
 _PILOT_AT_LAST_FREQUENCY = 1e-6
+_PILOT_STABILISER = 1e-8  # of its peak power
 _PILOT_CYCLES = 6.0  # of the band's edge, before and after the pilot's centre
 
 
@@ -102,9 +103,9 @@ class Clock:
         turning = 2j * np.pi * self.frequencies
         response = self._pilot(turning).real
         wavelet = self.wavelet.spectrum(2 * self._length, self.interval, delay=-self.start)[: len(turning)]
-        shaping = wavelet * np.exp(turning * self._margin) * response / (response**2 + 1e-8)
+        shaping = wavelet * np.exp(turning * self._margin) * response / (response**2 + _PILOT_STABILISER)
         return pilot.astype(np.complex64), undamping.astype(np.float32), shaping.astype(np.complex64)
 
 
-def _significant(values: Floats | Complexes) -> np.ndarray:
+def _significant(values: Floats | Complexes) -> Integers:
     return np.flatnonzero(np.abs(values) > _NEGLIGIBLE * np.abs(values).max())

@@ -25,17 +25,19 @@ _BATCH_BYTES = 2**27
 
 
 def point_responses(
-    paths: Paths, kind: SourceKind, offsets: Floats, nearest: float, clock: Clock
+    paths: Paths, kind: SourceKind, offsets: Floats, distances: Floats, clock: Clock
 ) -> Iterator[Complexes]:
     """For each offset, (field, direction, receiver, frequency), the fields being r, z, P and S.
 
-    `nearest` is the distance from the source beyond which the result must hold.
+    `distances` are from each shot to its nearest receiver. A short one takes many wavenumbers, and so memory.
     """
     paths = paths.heard_within(clock.horizon)
-    grid = _Wavenumbers.of(paths, offsets.max(), nearest, clock)
-    offset_bytes = 64 * (paths.receiver_count * len(clock.laplace) + len(grid.values))
-    for batch in chunks(len(offsets), max(_BATCH_BYTES // offset_bytes, 1)):
-        yield from _responses(paths, kind, offsets[batch], grid, clock.laplace)
+    while len(offsets):
+        most = len(_Wavenumbers.of(paths, offsets.max(), distances.min(), clock).values)
+        count = max(_BATCH_BYTES // (64 * (paths.receiver_count * len(clock.laplace) + most)), 1)
+        grid = _Wavenumbers.of(paths, offsets.max(), distances[:count].min(), clock)
+        yield from _responses(paths, kind, offsets[:count], grid, clock.laplace)
+        offsets, distances = offsets[count:], distances[count:]
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.layer_waves import ACROSS, ALONG, DOWN, FLUID_VS, P_AMPLITUDE, S_AMPLITUDE, UP
 from vspsep_cli.errors import SettingsError, warn
+from vspsep_cli.modelling.checks import check_survey
 from vspsep_cli.modelling.clock import Clock
 from vspsep_cli.modelling.imperfections import airgun_filter, noisy, turned
 from vspsep_cli.modelling.paths import Paths
@@ -46,9 +47,10 @@ class Experiment:
     ) -> Self:
         depths = np.sort(series_values(settings.depths, "model.depths"))
         offsets = series_values(settings.offsets, "model.offsets")
-        _check(earth, settings, depths, offsets)
         water_layers = int(np.sum(earth.vs == 0))
         wet = depths[earth.layer_at(depths - _ON_THE_BED) < water_layers]
+        check_survey(earth, settings, depths, offsets, wet)
+
         layers = np.append(earth.layer_at(depths), np.minimum(earth.layer_at(wet), water_layers - 1))
         receivers = np.append(depths, wet)
         paths = Paths.through(earth, settings.source.depth, receivers, layers, free_surface=settings.free_surface)
@@ -62,18 +64,18 @@ class Experiment:
     def shots(self) -> Iterator["Shot"]:
         """In the order of the offsets, numbered from 1."""
         responses = point_responses(
-            self.paths, self.settings.source.kind, abs(self.offsets), self._nearest(), self.clock
+            self.paths, self.settings.source.kind, abs(self.offsets), self._distances(), self.clock
         )
         for index, (offset, response) in enumerate(zip(self.offsets, responses, strict=True)):
             for repeat in range(self.settings.repeats):
                 yield Shot(self, index * self.settings.repeats + repeat + 1, offset, response)
 
-    def _nearest(self) -> float:
-        nearest = float(np.hypot(np.abs(self.offsets).min(), np.abs(self.depths - self.settings.source.depth).min()))
+    def _distances(self) -> Floats:
+        distances = np.hypot(self.offsets, np.abs(self.depths - self.settings.source.depth).min())
         closest = _CLOSEST * self.paths.slowest / self.clock.band_edge
-        if nearest < closest / 2:
+        if distances.min() < closest / 2:
             warn(f"a receiver is within {closest / 2:.2g} m of the source, where the field is blurred to stay finite")
-        return max(nearest, closest)
+        return np.maximum(distances, closest)
 
 
 @dataclass(frozen=True)
@@ -201,30 +203,3 @@ class Shot:
 
     def _random(self, purpose: int, record: int) -> np.random.Generator:
         return np.random.default_rng([self.experiment.settings.seed, purpose, record])
-
-
-def _check(earth: VelocityModel, settings: ModelSettings, depths: Floats, offsets: Floats) -> None:
-    kind, depth = settings.source.kind, settings.source.depth
-    in_water = earth.vs_at(depth) == 0
-    numbers = [*depths, *offsets, depth, settings.azimuth, settings.delay, settings.interval, settings.start]
-    faults = {
-        "every number must be finite": not np.isfinite([*numbers, settings.noise]).all(),
-        f"`depths` holds {depths[0]:g} m, which is above the surface; depths are positive downward": depths[0] < 0,
-        f"an airgun needs water, and {depth:g} m is in rock; "
-        "start `velocities` with a layer of `vs` 0, or use an explosion": kind == "airgun" and not in_water,
-        f"a {kind} needs rock to push on, and {depth:g} m is in water; "
-        "put the source on the sea bed or below": kind.endswith("force") and in_water,
-        "a source on the sea surface is cancelled by its ghost; give `source.depth`": in_water
-        and depth == 0
-        and settings.free_surface,
-        "a `tool` that turns needs `r` among the `components`": settings.tool != "oriented"
-        and "r" not in settings.components,
-        "no level is in the water, so `components` needs `z` or `r`": set(settings.components) == {"hydrophone"}
-        and earth.vs_at(depths[0] - _ON_THE_BED) > 0,
-        "only an airgun has a `bubble`": settings.bubble > 0 and kind != "airgun",
-        f"the record ends before the `delay` of {settings.delay:g} s; give times in seconds": settings.delay
-        >= settings.start + settings.samples * settings.interval,
-    }
-    for fault, found in faults.items():
-        if found:
-            raise SettingsError(f"`model`: {fault}")
