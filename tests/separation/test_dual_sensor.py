@@ -86,7 +86,9 @@ def test_warnings():
         assert split_pressure(recorded(-2), SEA).gains["gain"] == pytest.approx(-2, rel=1e-3)
     with pytest.warns(VspsepWarning, match="taken as vertical"):
         split_pressure(recorded(1, offset=400), SEA, gain=1)
-    with pytest.warns(VspsepWarning, match="doubtful"):
+    with pytest.warns(VspsepWarning, match="no shot near enough"):
+        split_pressure(sea_bed_survey(offsets=(300, 325, 350, 375, 400)).receiver_gather("total"), SEA)
+    with pytest.warns(VspsepWarning, match="is not clear"):
         split_pressure(scaled_z(recorded(1), np.random.default_rng(0).standard_normal(len(TIMES))), SEA)
 
 

@@ -19,7 +19,7 @@ _NEAREST_TRACES = 8  # at most, for the gain
 _MOVEOUT = 0.03  # periods by which their offsets may shorten the first echo's round trip
 _OBLIQUE = 0.5  # offset over water depth
 _LEAST_COHERENCE = 0.9
-_SAME_PLACE = 2.0  # m
+_SAME_PLACE = 10.0  # m, the side of a square whose stations share a geophone
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,8 @@ def split_pressure(gather: Gather, water: Water, *, gain: float | None = None) -
         samples[live] = (pressure + sign * vertical) / 2
         return gather.with_components({Component.HYDROPHONE: sensors[Component.Z].with_samples(samples)})
 
-    return Pressures(
-        one_way(-1), one_way(1), _table(stations[np.array([own[0] for own in geophones])], echoes, velocity)
-    )
+    places = stations[np.array([own[0] for own in geophones])]
+    return Pressures(one_way(-1), one_way(1), _table(places, echoes, velocity))
 
 
 def _mean_period(traces: Floats, interval: float) -> float:
@@ -115,7 +114,11 @@ def _calibrated(
     direct = np.hypot(stations.offset, depth)[nearest] / velocity
     fired = np.median(times[np.abs(pressure[nearest]).argmax(axis=1)] - direct)
     echo = fit_echo(pressure[nearest], vertical[nearest], times - fired, 2 * depth / velocity, period)
-    if echo.coherence < _LEAST_COHERENCE or echo.round_trip < period:
+    if moveout[0] > period / 2:
+        warn(
+            "a receiver has no shot near enough for a vertical echo, so its gain is doubtful; set --gain if it is known"
+        )
+    elif echo.coherence < _LEAST_COHERENCE or echo.round_trip < period:
         warn(
             f"the echo in {depth:g} m of water is not clear, so the gain is doubtful; "
             "check the receiver's depth and the water's velocity, or set --gain"

@@ -40,16 +40,9 @@ def incidence_cosines(
         steepest = np.minimum(_SLOWEST * offset / (velocity * late), offset / np.hypot(offset, depths[trace]))
         sines = steepest * np.arange(1, _ANGLES + 1)[:, None] / _ANGLES
         curvatures = sines * late / (velocity * offset)  # 1/v² of the hyperbola that has this slope here
-        aligned = np.array(
-            [
-                np.interp(
-                    np.sqrt(np.maximum(late**2 + (offsets[near] ** 2 - offset**2) * curvatures, 0)),
-                    fine_times,
-                    fine[near],
-                )
-                for near in range(max(trace - _NEIGHBOURS, 0), min(trace + _NEIGHBOURS + 1, len(traces)))
-            ]
-        )
+        near = slice(max(trace - _NEIGHBOURS, 0), trace + _NEIGHBOURS + 1)
+        arrivals = np.sqrt(np.maximum(late**2 + np.multiply.outer(offsets[near] ** 2 - offset**2, curvatures), 0))
+        aligned = np.array([np.interp(at, fine_times, other) for at, other in zip(arrivals, fine[near], strict=True)])
         semblance = smoothed(aligned.mean(axis=0) ** 2) / (smoothed(np.mean(aligned**2, axis=0)) + 1e-100)
         sine = np.average(sines, axis=0, weights=(1 + _NOISE_ALLOWANCE - semblance) ** -_SHARPNESS)
         return np.sqrt(np.maximum(1 - sine**2, _SMALLEST_COSINE**2))
