@@ -13,27 +13,41 @@ from vspsep_cli.core.arrays import Floats, Integers
 _STEPS_A_PERIOD = 8
 _PERIODS_OF_MEMORY = 6  # how far back the energy is averaged that an arrival must stand above
 _FAINTEST = 3e-4  # of a station's peak energy; below it lie precursors and the leakage of earlier processing
-_LOUDEST_START = 0.1  # of a station's peak energy, so that an arrival cut by the start of the record still counts
+_START_PERIODS = 2  # in which recorders often ring, so that only a station's strongest arrival counts
 _CLEAR_JUMP = 20.0  # an energy ratio that leaves no doubt, and scores 1
 _CONVINCING = 0.4  # the score, level after level, that noise does not keep up
 _LUCK = 0.3  # what noise may add to that once, which matters where there are few levels
 _LOOKS_AHEAD = 3
 _COST_A_PERIOD = 0.3  # of moving the pick from one level to the next, where a clear arrival scores 1
 _COST_OF_A_BREAK = 0.45  # two of them cost less than a clear arrival earns, so a mistimed level is still followed
+_SWELL_PERIODS = 4
+_MUCH_SWELL = 0.1  # of the energy
 _STATIONS_SAMPLED = 24
 _SHORTEST_PERIOD = 4.0  # samples
 
 
-def dominant_period(traces: Floats) -> float:
-    """The period at the median frequency of the power that stands above the white noise."""
+def dominant_period(traces: Floats, *, tilt: int = 0) -> float:
+    """The period at the median frequency of the power that stands above the white noise.
+
+    The power is first weighted by frequency to the power `tilt`, which keeps drift and swell from ruling it.
+    """
     sampled = traces[:: max(1, len(traces) // _STATIONS_SAMPLED)]
     length = fft.next_fast_len(max(traces.shape[-1], 256), real=True)
     power = np.square(np.abs(fft.rfft(sampled - sampled.mean(axis=-1, keepdims=True), length))).sum(axis=1)
     power = np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-30), axis=0)
     noise = np.median(power)
-    signal = np.cumsum(np.maximum(power - noise - 4 * np.median(np.abs(power - noise)), 0))
+    signal = np.maximum(power - noise - 4 * np.median(np.abs(power - noise)), 0)
+    signal = np.cumsum(signal * np.arange(len(signal)) ** tilt)
     period = length / max(int(np.searchsorted(signal, 0.5 * signal[-1])), 1)
     return max(min(period, traces.shape[-1] / 4), _SHORTEST_PERIOD)
+
+
+def without_swell(traces: Floats, period: float) -> Floats:
+    """Less their running mean where that holds much of the energy. Otherwise unchanged, since it smears onsets."""
+    half = round(_SWELL_PERIODS * period / 2)
+    padded = np.pad(traces.reshape(-1, traces.shape[-1]), ((0, 0), (half, half)), mode="edge")
+    swell = _mean_before(padded, 2 * half + 1, 0.0)[:, 2 * half :].astype(np.float32).reshape(traces.shape)
+    return traces - swell if np.vdot(swell, swell) > _MUCH_SWELL * np.vdot(traces, traces) else traces
 
 
 def detect(traces: Floats, period: float) -> Floats:
@@ -61,7 +75,9 @@ def _energy(traces: Floats, step: int, span: int) -> Floats:
 def _scores(energy: Floats, span: int) -> Floats:
     """How much each time looks like the start of an arrival: about 1 where it clearly is."""
     at_start = np.maximum(energy[:, : span // 2 + 1].max(axis=1), np.median(energy, axis=1))
-    before = _mean_before(energy, _PERIODS_OF_MEMORY * span, np.minimum(at_start, _LOUDEST_START)[:, None])
+    # An arrival that the start of the record cuts has no quiet ahead of it, so lend it some.
+    at_start[np.argmax(energy, axis=1) < _START_PERIODS * span] = _FAINTEST
+    before = _mean_before(energy, _PERIODS_OF_MEMORY * span, at_start[:, None])
     after = _mean_before(energy[:, ::-1], span, 0.0)[:, ::-1]
     jump = np.log(np.maximum(after / (before + _FAINTEST), 1)) / np.log(_CLEAR_JUMP)
     return np.minimum(jump, 0.9 + 0.1 * jump)
@@ -72,8 +88,8 @@ def _earliest_path(scores: Floats, span: int) -> Integers:
     path = _best_path(scores, _COST_A_PERIOD / span)
     columns = np.arange(scores.shape[1])
     enough = _CONVINCING + _LUCK / len(scores)
-    # The cap keeps one level's burst of noise from counting, and recorders often ring as they start.
-    capped = np.minimum(scores, enough + 0.2 + 0.1 * scores) * (columns >= 2 * span)
+    # The cap keeps one level's burst of noise from counting.
+    capped = np.minimum(scores, enough + 0.2 + 0.1 * scores) * (columns >= _START_PERIODS * span)
     for _ in range(_LOOKS_AHEAD):
         ahead = columns < path[:, None] - 2 * span
         if not np.any(ahead & (capped > enough)):
@@ -89,7 +105,7 @@ def _mean_before(values: Floats, count: int, outside: Floats | float) -> Floats:
     """The mean of the `count` values that end at each one, with `outside` standing in before the first."""
     sums = np.cumsum(values - outside, axis=1, dtype=float)
     sums[:, count:] -= sums[:, :-count].copy()
-    return np.maximum(sums / count + outside, 0)
+    return sums / count + outside
 
 
 def _best_path(scores: Floats, cost_a_step: float) -> Integers:

@@ -1,6 +1,6 @@
 """The direction in which the direct P wave moves the ground (DiSiena et al., 1984; Higgins, 1998, section 3.7)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,41 +17,73 @@ _PERIODS_PAST_PEAK = 0.25  # later motion holds reflected and converted waves
 _RISING = -5e-5  # s/m; first breaks that get earlier with depth at this rate belong to a wave that comes from below
 _TREND_LEVELS = 7
 _SAY_OF_Z = 0.7  # against 1 for the neighbours; enough to outvote them only where the station is unlike them
+_SAY_OF_LINKS = 4.0  # so that a run of a few stations cannot break a good link
+_STEEP_RAY = 0.03  # the horizontal share of the energy at 10° from vertical, where dip and tilt begin to rule it
 _BEST_LINEARITY = 0.01  # of the minor axis's energy to the major's; beyond it, errors other than noise take over
 
 
 @dataclass(frozen=True)
+class Window:
+    """Where to look at each station: from `starts`, for `length`, with ramps of a quarter of a `period` (all in s)."""
+
+    starts: Floats
+    length: float
+    period: float
+
+    @classmethod
+    def on_first_arrival(cls, gather: Gather, picks: Floats | None = None, length: float | None = None) -> Self:
+        """From the onset to just past the main lobe, unless it has a `length`. Without `picks`, it picks for itself."""
+        if not gather.live.any():
+            return cls(np.full(len(gather.stations), np.nan), gather.interval, gather.interval)
+        arrivals = first_arrivals(gather)
+        rise = float(np.nanmedian(arrivals.peak - arrivals.onset))
+        onsets = arrivals.onset if picks is None else _as_onsets(picks, arrivals)
+        return cls(onsets, length or max(rise, 0) + _PERIODS_PAST_PEAK * arrivals.period, arrivals.period)
+
+    def following(self, periods: float) -> Self:
+        return replace(self, starts=self.starts + self.length + self.period / 4, length=periods * self.period)
+
+
+@dataclass(frozen=True)
 class Hodograms:
-    """Each component's tapered first arrival, (station, time), and whether it travels down (1) or up (-1) there."""
+    """motion:  each component in the window, (station, time).
+    heading: whether the wave travels down (1) or up (-1) at each station.
+    with_z:  each component times z, summed period by period over the whole record.
+    """
 
     motion: dict[Component, Floats]
     heading: Floats
+    with_z: dict[Component, Floats]
 
     @classmethod
-    def of(cls, gather: Gather, picks: Floats | None = None, length: float | None = None) -> Self:
-        """The window starts at the onset and follows the wavelet, unless it has a `length` (s).
-
-        Without `picks`, first breaks are picked here.
-        """
-        if not gather.live.any():
-            return cls({name: np.zeros((len(gather.depths), 1)) for name in gather.components}, np.ones(1))
-        arrivals = first_arrivals(gather)
-        onsets = arrivals.onset if picks is None else _as_onsets(picks, arrivals)
-        length = length or float(np.nanmedian(arrivals.peak - arrivals.onset)) + _PERIODS_PAST_PEAK * arrivals.period
-        period, half = arrivals.period / gather.interval, length / 2 / arrivals.period
+    def of(cls, gather: Gather, window: Window) -> Self:
+        period, half = window.period / gather.interval, window.length / 2 / window.period
         traces = np.stack([traces.samples for traces in gather.components.values()], axis=1)
-        centres = np.nan_to_num(onsets + length / 2 - gather.start) / gather.interval
-        windows = excerpts(traces / amplitude_scale(traces), centres, round((half + 0.5) * period)).astype(float)
-        windows -= windows.mean(axis=-1, keepdims=True)
-        windows *= taper(windows, period, -half, half)
-        return cls(dict(zip(gather.components, windows.swapaxes(0, 1), strict=True)), _headings(gather, onsets))
+        traces -= traces.mean(axis=-1, keepdims=True)
+        traces /= amplitude_scale(traces)
+        centres = np.nan_to_num(window.starts + window.length / 2 - gather.start) / gather.interval
+        motion = excerpts(traces, centres, round((half + 0.25) * period)).astype(float)
+        motion *= taper(motion, period, -half, half)
+        vertical = traces[:, [list(gather.components).index(Component.Z)]]
+        with_z = np.add.reduceat(
+            traces * vertical, np.arange(0, gather.sample_count, round(period)), axis=2, dtype=float
+        )
+
+        def by_name(values: Floats) -> dict[Component, Floats]:
+            return dict(zip(gather.components, values.swapaxes(0, 1), strict=True))
+
+        return cls(by_name(motion), _headings(gather, window.starts), by_name(with_z))
 
     def radial_angles(self) -> Floats:
         """Radians clockwise from h1 to r: the axis of greatest power, and on it the end away from the source."""
-        h1, h2 = self.motion[Component.H1], self.motion[Component.H2]
-        axis = np.angle(_doubled(h1, h2)) / 2
-        radial = h1 * np.cos(axis)[:, None] + h2 * np.sin(axis)[:, None]
-        return np.where(self._outward(radial) < 0, axis + np.pi, axis) % (2 * np.pi)
+        axis = np.angle(_doubled(self.motion[Component.H1], self.motion[Component.H2])) / 2
+        radial, with_z = (
+            parts[Component.H1] * np.cos(axis)[:, None] + parts[Component.H2] * np.sin(axis)[:, None]
+            for parts in (self.motion, self.with_z)
+        )
+        outward, live = self._outward(radial), radial.any(axis=1)
+        outward[live] = _with_neighbours(outward[live], _links(with_z[live]))
+        return np.where(outward < 0, axis + np.pi, axis) % (2 * np.pi)
 
     def linearity(self) -> Floats:
         """1 less the ratio of the horizontal ellipse's minor to its major axis, in energy: 1 for a line."""
@@ -60,11 +92,11 @@ class Hodograms:
         return 2 * excess / (_energy(h1) + _energy(h2) + excess + 1e-300)
 
     def trust(self) -> Floats:
-        """The weight of each radial angle in a vote: high for straight motion that is mostly horizontal."""
+        """The weight of each radial angle in a vote: high for straight motion, unless the ray is near vertical."""
         horizontal = _energy(self.motion[Component.H1]) + _energy(self.motion[Component.H2])
         share = horizontal / (horizontal + _energy(self.motion[Component.Z]) + 1e-300)
         linearity = self.linearity()
-        return share * linearity**2 / (1 - linearity + _BEST_LINEARITY)
+        return share / (share + _STEEP_RAY) * linearity / (1 - linearity + _BEST_LINEARITY)
 
     def ray_angles(self) -> Floats:
         """Radians from +z towards +r of the direction of travel."""
@@ -88,6 +120,30 @@ class Hodograms:
         overall = np.linalg.svd(shapes, full_matrices=False)[2][0]
         alike = _correlation(shapes, among_neighbours(shapes * (shapes @ overall)[:, None]))
         return np.copysign(1, alike @ own) * alike**3 + _SAY_OF_Z * own
+
+
+def _links(with_z: Floats) -> Floats:
+    """How strongly each station's radial axis points the same way as the next one's; negative for the opposite way.
+
+    Every wave in the record moves r and z in step, or out of step, alike at two neighbouring levels. That holds where
+    head waves and wide-angle reflections tangle the first arrival, and it needs no picks.
+    """
+    smooth = np.pad(with_z, ((0, 0), (1, 1)))
+    smooth = smooth[:, :-2] + 2 * smooth[:, 1:-1] + smooth[:, 2:]
+    smooth = np.sign(smooth) * np.sqrt(np.abs(smooth))  # so that the strongest wave does not decide alone
+    return _SAY_OF_LINKS * _correlation(smooth[:-1], smooth[1:]) ** 3
+
+
+def _with_neighbours(own: Floats, links: Floats) -> Floats:
+    """The evidence for each sign along a chain, where no neighbour passes on more than its link is worth."""
+
+    def passed_on(evidence: Floats, links: Floats) -> Floats:
+        received = np.zeros(len(evidence))
+        for index, link in enumerate(links):
+            received[index + 1] = np.sign(link) * min(max(evidence[index] + received[index], -abs(link)), abs(link))
+        return received
+
+    return own + passed_on(own, links) + passed_on(own[::-1], links[::-1])[::-1]
 
 
 def _as_onsets(picks: Floats, arrivals: FirstArrivals) -> Floats:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from vspsep_cli.arrivals.detection import detect, dominant_period
+from vspsep_cli.arrivals.detection import detect, dominant_period, without_swell
 from vspsep_cli.arrivals.pilots import among_neighbours, balanced, best_delays, likeness, motion_like, taper
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.excerpts import excerpts, summits
@@ -59,7 +59,9 @@ def first_arrivals(gather: Gather) -> FirstArrivals:
     gather = gather if live.all() else gather.select(live)
     places = np.arange(live.sum(), dtype=float) if np.isnan(gather.depths).any() else gather.depths
     traces = _channels(gather)
-    rises, period = _rises(traces)
+    overall = dominant_period(traces, tilt=1)
+    traces = without_swell(traces, overall)
+    rises, period = _rises(traces, overall)
     peaks, pilots = _follow_neighbours(traces, _main_lobes(traces, places, rises, period), period)
     peaks = _steadied(peaks, places, _noise_variance(traces, peaks, pilots, period))
     peak[live] = gather.start + gather.interval * peaks
@@ -78,9 +80,8 @@ def _channels(gather: Gather) -> Floats:
     return traces
 
 
-def _rises(traces: Floats) -> tuple[Floats, float]:
+def _rises(traces: Floats, overall: float) -> tuple[Floats, float]:
     """Where the first arrival rises, and its own period, which a slow and strong later wave may hide at first."""
-    overall = dominant_period(traces)
     rises = detect(traces, overall)
     windows = excerpts(traces, rises, round(2 * overall))
     period = dominant_period(windows * taper(windows, overall, -1, 1.5))
@@ -109,12 +110,13 @@ def _main_lobes(traces: Floats, places: Floats, centres: Floats, period: float) 
 def _follow_neighbours(traces: Floats, peaks: Floats, period: float) -> tuple[Floats, Floats]:
     """The wavelet changes along the well, so time each station against its neighbours. Also returns their pilots."""
     half, reach = round(_HALF_WINDOW * period), round(period / 4) + 1
-    for _ in range(3):
+    for _ in range(2):
         windows = excerpts(traces, peaks, half)
         weights = taper(windows, period, *_LEADING_PART)
         pilots = among_neighbours(motion_like(windows, taper(windows, period, *_MAIN_LOBE), weights))
-        pilot_peaks = summits(pilots, _highest_near(pilots, half, reach))
-        peaks = peaks + best_delays(likeness(windows, pilots, weights, reach)) + pilot_peaks - half
+        # The weights are lopsided, so even a pilot seems slightly delayed against itself.
+        delays, bias = (best_delays(likeness(each, pilots, weights, reach)) for each in (windows, pilots[:, None]))
+        peaks = peaks + delays - bias + summits(pilots, _highest_near(pilots, half, reach)) - half
     return peaks, pilots
 
 

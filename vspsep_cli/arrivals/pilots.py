@@ -10,6 +10,7 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.excerpts import summits
 
 _NEIGHBOURS = 10  # stations on each side that make a station's own pilot
+_QUIET = 0.01  # of the most energy at any delay; a quieter stretch may look like anything
 _REVERSED = 0.7  # a lone channel is seldom upside down, so such a match counts for less
 
 
@@ -45,7 +46,7 @@ def likeness(windows: Floats, pilots: Floats, weights: Floats, reach: int) -> Fl
     if windows.shape[1] == 1:
         explained[projections[:, 0] < 0] *= _REVERSED
     energy = correlation(np.square(windows).sum(axis=1), weights)
-    return explained / (energy + 1e-2 * energy.max(axis=1, keepdims=True) + 1e-30)
+    return explained / np.maximum(energy, _QUIET * energy.max(axis=1, keepdims=True) + 1e-30)
 
 
 def best_delays(alike: Floats, handicap: Floats | float = 0.0) -> Floats:

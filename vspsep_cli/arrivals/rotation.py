@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vspsep_cli.arrivals.hodograms import Hodograms
+from vspsep_cli.arrivals.hodograms import Hodograms, Window
 from vspsep_cli.arrivals.tool_azimuths import ToolAzimuths, Votes
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.errors import DataError, warn
@@ -15,7 +15,8 @@ from vspsep_cli.survey.products import Table
 
 Z, H1, H2, R, T = Component.Z, Component.H1, Component.H2, Component.R, Component.T
 
-_LEAST_LINEARITY = 0.7  # noise alone seldom draws a straighter hodogram
+_LEAST_LINEARITY = 0.85  # over so short a window, noise alone gives about 0.75
+_FEWEST_JUDGED = 4  # stations
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,11 @@ def rotate(
     """
     stations = gather.stations
     columns = {"record": stations.record, "depth": stations.depth, "offset": stations.offset}
-    if not (ray_frame and R in gather and H1 not in gather):
-        gather = _with_live_horizontals(gather)
-        hodograms, live = Hodograms.of(gather, picks, length), gather[H1].live
+    is_radial = ray_frame and R in gather and H1 not in gather
+    gather = gather if is_radial else _with_live_horizontals(gather)
+    window = Window.on_first_arrival(gather, picks, length)
+    if not is_radial:
+        hodograms, live = Hodograms.of(gather, window), gather[H1].live
         angles = _radial_angles(gather, hodograms, tool_azimuths)
         gather = _turned(gather, angles, {H1: R, H2: T})
         columns |= {
@@ -53,7 +56,7 @@ def rotate(
         }
     if ray_frame:
         gather = _with_live(gather, Z, R)
-        angles = Hodograms.of(gather, picks, length).ray_angles()
+        angles = Hodograms.of(gather, window).ray_angles()
         columns["ray_angle"] = np.where(gather[Z].live, np.degrees(angles), np.nan)
         gather = _turned(gather, angles, {Z: Component.ALONG_RAY, R: Component.NORMAL_TO_RAY})
     return Rotation(gather, Table(columns))
@@ -62,7 +65,7 @@ def rotate(
 def vote(gather: Gather, picks: Floats | None = None, *, length: float | None = None) -> Votes:
     """One gather's say in where the tool points at each of its levels."""
     gather = _with_live_horizontals(gather)
-    return Votes.of(gather, Hodograms.of(gather, picks, length))
+    return Votes.of(gather, Window.on_first_arrival(gather, picks, length))
 
 
 def _with_live_horizontals(gather: Gather) -> Gather:
@@ -107,7 +110,7 @@ def _require_azimuths(gather: Gather, lacking: Mask) -> None:
 
 
 def _warn_if_shapeless(linearity: Floats) -> None:
-    if len(linearity) > 3 and np.median(linearity) < _LEAST_LINEARITY:
+    if len(linearity) >= _FEWEST_JUDGED and np.median(linearity) < _LEAST_LINEARITY:
         warn(
             "the first arrival has no clear direction on h1 and h2, as near zero offset, so r and t are uncertain; "
             "if the tool stayed clamped for other shots, use `--method geometry`"

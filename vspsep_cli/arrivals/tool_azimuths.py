@@ -7,7 +7,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from vspsep_cli.arrivals.hodograms import Hodograms
+from vspsep_cli.arrivals.hodograms import Hodograms, Window
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.errors import DataError, warn
 from vspsep_cli.survey.gather import Gather
@@ -15,6 +15,7 @@ from vspsep_cli.survey.picks import NO_ROW, matching_rows, rows_by_record
 from vspsep_cli.survey.stations import Stations
 
 _AGREEMENT = 15.0  # degrees; a vote this far from the rest counts half
+_LATER_PERIODS = 4
 _MAJORITY = 0.6  # of a level's votes, by weight, that agree where its tool stayed clamped
 
 Place = tuple[float, ...]
@@ -34,12 +35,19 @@ class Votes:
     weights: Floats
 
     @classmethod
-    def of(cls, gather: Gather, hodograms: Hodograms) -> Self:
-        """The direction from the source less the hodogram's angle (Higgins, 1998, equation 3.7)."""
-        azimuths = gather.stations.azimuth - np.degrees(hodograms.radial_angles())
-        weights = hodograms.trust()
+    def of(cls, gather: Gather, window: Window) -> Self:
+        """The direction from the source less the hodogram's angle (Higgins, 1998, equation 3.7).
+
+        In flat layers the waves that follow the first keep to its vertical plane, so they refine its axis, by as much
+        as their own motion is straight.
+        """
+        first, later = Hodograms.of(gather, window), Hodograms.of(gather, window.following(_LATER_PERIODS))
+        angles, weights = first.radial_angles(), first.trust()
+        apart = np.angle(np.exp(2j * (later.radial_angles() - angles))) / 2
+        extra = later.trust() * (np.abs(np.degrees(apart)) < _AGREEMENT)
+        azimuths = gather.stations.azimuth - np.degrees(angles + apart * extra / (weights + extra + 1e-300))
         counted = np.isfinite(azimuths) & (weights > 0)
-        return cls(gather.stations[counted], azimuths[counted], weights[counted])
+        return cls(gather.stations[counted], azimuths[counted], (weights + extra)[counted])
 
 
 @dataclass(frozen=True)
@@ -102,14 +110,14 @@ def consensus(azimuths: Floats, weights: Floats) -> tuple[float, float]:
 
     The axis is settled first, so that a shot which mistook the sign still helps, and then the end of it.
     """
-    pointers = np.exp(1j * np.radians(azimuths))
     trusted = weights
     for _ in range(5):
-        axis = np.sqrt(trusted @ pointers**2)
-        astray = np.degrees(np.angle((pointers * axis.conjugate()) ** 2)) / 2
+        axis = np.degrees(np.angle(trusted @ np.exp(2j * np.radians(azimuths)))) / 2
+        astray = (azimuths - axis + 90) % 180 - 90
         trusted = weights / (1 + (astray / _AGREEMENT) ** 4)
-    forward = np.sign((pointers * axis.conjugate()).real) @ trusted >= 0
-    return float(np.degrees(np.angle(axis if forward else -axis)) % 360), float(trusted.sum() / weights.sum())
+    forward = np.cos(np.radians(azimuths - axis)) > 0
+    ahead, behind = trusted[forward].sum(), trusted[~forward].sum()
+    return float(axis + 180 * (behind > ahead)) % 360, float(max(ahead, behind) / weights.sum())
 
 
 def _places(stations: Stations) -> list[Place]:

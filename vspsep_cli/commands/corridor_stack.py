@@ -22,7 +22,7 @@ from vspsep_cli.commands.time_depth import replacement_velocity_option
     "--mute",
     type=click.FloatRange(0, 10),
     metavar="SECONDS",
-    help="From the first break to the start of the corridor.  [default: a period of the wavelet]",
+    help="From the first break to the start of the corridor.  [default: 0.75 periods of the wavelet]",
 )
 @click.option(
     "--length", type=click.FloatRange(0, 100, min_open=True), default=0.15, metavar="SECONDS", help="Of the corridor."

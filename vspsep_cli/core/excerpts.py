@@ -5,7 +5,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.band import delayed
 
-_MARGIN = 12  # samples that are cut with an excerpt and dropped again, where shifting it rings
+_MARGIN = 16  # samples that are cut with an excerpt and dropped again, where shifting it rings
 
 
 def excerpts(traces: Floats, centres: Floats, half: int) -> Floats:

@@ -14,6 +14,7 @@ from vspsep_cli.survey.checks import require_depths, warn_if_deviated
 from vspsep_cli.survey.gather import Gather, Traces
 
 _OVERSAMPLING = 16  # enough for straight lines between the samples
+_MUTE_PERIODS = 0.75  # a level lacks the tails of the reflections from just above it
 _FEWEST_LEVELS = 5  # where the corridor holds fewer, as in a gap or below the well, the nearest above are stacked
 
 
@@ -36,7 +37,7 @@ def corridor_stack(
 ) -> Corridor:
     """Stack each level from `mute` after its first break, for `length` (both in s).
 
-    The mute is otherwise a period of the wavelet. With `spreading`, amplitudes are corrected for a point source.
+    The mute otherwise follows the wavelet. With `spreading`, amplitudes are corrected for a point source.
     """
     require_depths(gather)
     warn_if_deviated(gather)
@@ -97,7 +98,7 @@ def _stacked(
     total, fold = np.zeros((2, section.samples.shape[1]))
     if section.live.any():
         period = interval * dominant_period(section.live_samples[:, None] / amplitude_scale(section.samples))
-        times = interval * np.arange(len(total)) - (period if mute is None else mute)
+        times = interval * np.arange(len(total)) - (_MUTE_PERIODS * period if mute is None else mute)
         for row in np.flatnonzero(section.live)[::-1]:
             into = times - starts[row]
             opened, within = np.clip(2 * np.array([into, length - into]) / period + 0.5, 0, 1)

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vspsep_cli.arrivals.picking import first_arrivals, first_breaks
-from vspsep_cli.core.arrays import Complexes, Floats, Mask
+from vspsep_cli.arrivals.detection import dominant_period
+from vspsep_cli.arrivals.picking import first_breaks
+from vspsep_cli.core.arrays import Complexes, Floats, Mask, amplitude_scale
 from vspsep_cli.core.band import Band
 from vspsep_cli.core.threads import chunks, spread
 from vspsep_cli.errors import DataError, DeadGatherError, warn
@@ -15,7 +16,8 @@ from vspsep_cli.survey.gather import Gather, Traces
 from vspsep_cli.survey.wavelets import Ricker, Wavelet
 
 _LEVELS_A_CHUNK = 32
-_ENOUGH_RESTORED = 0.8
+_ENOUGH_RESTORED = 0.8  # of the wavelet's energy
+_RICKER_MEDIAN = 1.043  # the median frequency of a Ricker wavelet's power, over its peak frequency
 _SAME_DEPTH = 0.05  # m
 _SAME_OFFSET = 5.0  # m
 # Rock that is stiffer below reverses the particle velocity of a wave that comes straight back, but not its pressure.
@@ -64,11 +66,12 @@ def deconvolve(
 
 
 def matched_wavelet(downgoing: Iterable[Gather]) -> Ricker:
-    """A Ricker wavelet at the dominant frequency of the first live gather's direct wave, to two figures."""
+    """A Ricker wavelet at the dominant frequency of the first live gather, to two figures."""
     for gather in downgoing:
         if gather.live.any():
-            peak = float(f"{1 / first_arrivals(gather).period:.2g}")
-            return Ricker(min(peak, 0.25 / gather.interval))
+            traces = np.stack([traces.samples[gather.live] for traces in gather.components.values()], axis=1)
+            period = gather.interval * dominant_period(traces / amplitude_scale(traces))
+            return Ricker(min(float(f"{1 / (_RICKER_MEDIAN * period):.2g}"), 0.25 / gather.interval))
     raise DataError("every trace of DOWN is dead; `vspsep info` shows how it was read")
 
 

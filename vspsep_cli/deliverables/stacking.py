@@ -20,7 +20,8 @@ _SAME_PLACE = 5.0  # m
 _TREND_LEVELS = 5
 _LEAST_SHIFT = 0.002  # periods; picks are no better than this
 _ARRIVAL_PERIODS = 1.5  # on each side of the first arrival's peak, over which shots are compared
-_LEAST_CORRELATION = 0.4
+_NOISY = 4.0  # times the usual shot's ratio of background to first arrival
+_LEAST_NOISE = 0.01  # of the first arrival; a background below it is no fault
 _GAIN_RANGE = 2.5  # how many times weaker or stronger than the level's usual shot one may be
 _ORDINARY_MISFIT = 4.0  # times the usual shot's misfit energy; up to here shots weigh the same, which is best for noise
 _REPEATABILITY = 0.01  # of the signal's energy; good shots may differ by this much
@@ -100,30 +101,31 @@ def _aligned(shots: Floats, shifts: Floats, arrival: Mask, period: float) -> Flo
 
 
 def _gains(shots: Floats, live: Mask, arrival: Mask) -> Floats:
-    """The strength of each shot's first arrival against the most typical shot's, and 0 for one to leave out."""
-    shared = live[:, live.any(axis=0)].all(axis=0)
-    if not shared.any():
-        return np.ones(len(shots))
-    shots = shots[:, live.any(axis=0)][:, shared]
-    directions = _unit(shots[..., arrival])
+    """The strength of each shot's first arrival against the usual shot's, and 0 for a shot to leave out."""
+    shots = shots[:, live.all(axis=0)]
     sizes = np.sqrt(np.square(shots[..., arrival], dtype=float).sum(axis=(1, 2)))
-    # Two shots are each as typical as the other, so prefer the one whose arrival stands out more.
-    clarity = sizes / np.sqrt(np.square(shots, dtype=float).sum(axis=(1, 2)) + 1e-300)
-    correlations = directions @ directions[np.argmax(directions @ directions.sum(axis=0) + 0.1 * clarity)]
-    gains = np.where(correlations >= _LEAST_CORRELATION, correlations * sizes, 0)
-    if not gains.any():
+    if not sizes.all():  # no component is live on every shot, or the arrival is off the record
+        return np.ones(len(shots))
+    noisiness = np.median(np.linalg.norm(shots, axis=1), axis=1) / np.abs(shots[..., arrival]).max(axis=(1, 2))
+    clear = noisiness <= _NOISY * _lower_median(noisiness) + _LEAST_NOISE
+    directions = _unit(shots[..., arrival])
+    usual = np.median(directions[clear], axis=0) if clear.sum() > 2 else directions[np.argmin(noisiness)]
+    gains = np.where(clear, sizes * (directions @ usual), 0)
+    if gains.max() <= 0:
         return np.ones(len(shots))
     gains /= np.quantile(gains[gains > 0], 0.5, method="higher")
     return np.where((gains > 1 / _GAIN_RANGE) & (gains < _GAIN_RANGE), gains, 0)
 
 
 def _robust_mean(shots: Floats, gains: Floats, live: Mask, period: float) -> Floats:
-    """The mean of the shots that are kept, component by component, at their mean strength."""
+    """Component by component, at the mean strength of the shots that are kept, whichever of them weigh most."""
     result = np.zeros(shots.shape[1:], np.float32)
+    strengths = gains / gains[gains > 0].mean()
     for component, usable in enumerate((live & (gains > 0)[:, None]).T):
         if usable.any():
-            alike = shots[usable, component] * (gains[gains > 0].mean() / gains[usable, None])
-            result[component] = np.average(alike, axis=0, weights=_weights(alike, period))
+            traces = shots[usable, component]
+            weights = _weights(traces / strengths[usable, None], period)
+            result[component] = np.sum(weights * traces, axis=0) / (strengths[usable] @ weights)
     return result
 
 
@@ -133,9 +135,13 @@ def _weights(traces: Floats, period: float) -> Floats:
     median = np.median(traces if len(traces) != 2 else [*traces, np.zeros(traces.shape[1])], axis=0)
     energy = uniform_filter1d(np.square([*(traces - median), median]), round(_MISFIT_PERIODS * period))
     misfits, signal = np.maximum(energy[:-1], 0), np.maximum(energy[-1], 0)
-    usual = np.quantile(misfits, 0.5, axis=0, method="lower")
+    usual = _lower_median(misfits)
     ordinary = _ORDINARY_MISFIT * np.maximum(usual, np.median(usual)) + _REPEATABILITY * signal + 1e-30
     return np.square(ordinary / np.maximum(misfits, ordinary))
+
+
+def _lower_median(values: Floats) -> Floats:
+    return np.sort(values, axis=0)[(len(values) - 1) // 2]
 
 
 def _unit(shots: Floats) -> Floats:

@@ -157,8 +157,9 @@ def _level_means(depths: Floats, level: Integers, times: Floats, errors: Floats)
     weights = _weights(errors)
     medians = _weighted_medians(level, times, weights)
     # A far shot may differ from the nearer ones at its level by the error of its correction, and still be no blunder.
-    allowance = 3 * (errors - _weighted_medians(level, errors, weights))
+    allowance = 3 * (errors - _weighted_medians(level, errors, weights)[level])
     bad = off_trend(depths, medians, level, times) > np.maximum(allowance, 0)
+    bad &= bad.mean() < 0.5  # otherwise there is no trend to be off
     sums, totals = (np.bincount(level, ~bad * weights * values) for values in (times, 1))
     return np.divide(sums, totals, out=np.full(len(depths), np.nan), where=totals > 0), bad
 

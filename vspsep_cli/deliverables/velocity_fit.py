@@ -7,7 +7,8 @@ from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.trends import neighbourhoods, robust_lines
 
 LEAST_PICK_ERROR = 1e-4  # s; even without noise, reflections from just below a level pull its pick by this much
-_GREATEST_PICK_ERROR = 1e-3  # s; more scatter than this between widely spaced levels is the rock's own
+_GREATEST_PICK_ERROR = 1e-3  # s
+_CLOSE_LEVELS = 0.01  # s from one level to the next
 _MAD_TO_DEVIATION = 1.4826
 _TREND_LEVELS = 7
 _FEWEST_LEVELS = 5  # that can outvote a bad pick
@@ -15,6 +16,7 @@ _BLUNDER_DEVIATIONS = 5.0
 _BLUNDER_INTERVALS = 0.25  # of the time from one level to the next; a thin bed can bend the line by this much
 _BEND_COST = 2.0  # in squared pick errors, for each factor of e in a bend's size
 _SMALL_BEND = 0.005  # a change of slowness, as a fraction, below which the cost grows in proportion
+_STIFFEST = 1e9  # times the pull of a pick, which keeps the system solvable where levels are very close
 _REWEIGHTINGS = 60
 
 
@@ -28,7 +30,10 @@ def _scatter(depths: Floats, times: Floats) -> float:
 
 
 def likely_pick_error(depths: Floats, times: Floats) -> float:
-    return min(max(_scatter(depths, times), LEAST_PICK_ERROR), _GREATEST_PICK_ERROR)
+    """The scatter of the picks. The further apart the levels, the more of it is the rock's own, so the less counts."""
+    apart = float(np.ptp(times)) / max(len(times) - 1, 1)
+    greatest = _GREATEST_PICK_ERROR * _CLOSE_LEVELS / max(apart, _CLOSE_LEVELS)
+    return max(min(_scatter(depths, times), greatest), LEAST_PICK_ERROR)
 
 
 def off_trend(depths: Floats, times: Floats, level: Integers, picks: Floats) -> Floats:
@@ -47,6 +52,12 @@ def off_trend(depths: Floats, times: Floats, level: Integers, picks: Floats) -> 
         _BLUNDER_DEVIATIONS * max(_scatter(depths, times), LEAST_PICK_ERROR),
         _BLUNDER_INTERVALS * np.abs(lines.slopes) * np.gradient(depths),
     )
+    # A layer at either end may hold too few levels to set a trend, but three in a line are no accident.
+    for end in ([0, 1, 2], [-3, -2, -1]):
+        straight = np.full(len(depths), np.inf)
+        straight[end] = np.interp(depths[end], depths[end[::2]], times[end[::2]])
+        if abs(straight[end[1]] - times[end[1]]) < allowed[end[1]] / 2:
+            misfits.append(np.abs(picks - straight[level]))
     return np.min(misfits, axis=0) - allowed[level]
 
 
@@ -58,11 +69,12 @@ def blocky_times(depths: Floats, times: Floats, pick_error: float) -> Floats:
     """
     if len(depths) < 3 or pick_error == 0:
         return times
-    thickness = np.diff(depths) * np.ptp(times) / np.ptp(depths)  # as time, which makes the slopes about 1
+    thickness = np.diff(depths) * max(np.ptp(times), pick_error) / np.ptp(depths)  # as time, for slopes of about 1
     stencil = np.array([1 / thickness[:-1], -1 / thickness[:-1] - 1 / thickness[1:], 1 / thickness[1:]])
     stiffness, trust = np.full(len(depths) - 2, 1 / (10 * _SMALL_BEND) ** 2), np.ones(len(depths))
+    stiffest = _STIFFEST / (pick_error * stencil[1]) ** 2
     for _ in range(_REWEIGHTINGS):
-        fitted = _smoothed(times, trust / pick_error**2, stencil, _BEND_COST * stiffness)
+        fitted = _smoothed(times, trust / pick_error**2, stencil, np.minimum(_BEND_COST * stiffness, stiffest))
         bends = np.abs(np.diff(np.diff(fitted) / thickness))
         stiffness = 1 / ((bends + _SMALL_BEND) * (bends + _SMALL_BEND / 100))
         trust = 1 / np.maximum(1, np.abs(times - fitted) / (2 * pick_error))

@@ -1,0 +1,23 @@
+import numpy as np
+
+from tests.files import as_segy, read_csv
+from tests.pulses import straight_rays
+
+DEPTHS = 300 + 15.0 * np.arange(8)
+
+
+def test_rows_follow_the_file_and_are_empty_where_dead(vspsep):
+    shots = [straight_rays(DEPTHS, 200 * n, np.zeros(8), source_depth=10, record=n)[0] for n in (1, 2, 3)]
+    traces = as_segy(*shots)[::-1]
+    traces.samples[:27] = 0
+    traces.write("in.sgy")
+    assert "nothing to pick" in vspsep("pick in.sgy --at peak -o peaks.csv").stderr
+    vspsep("pick in.sgy -o onsets.csv")
+    table = read_csv("peaks.csv")
+    assert list(table) == ["record", "depth", "offset", "source_depth", "time"]
+    assert table["record"].tolist() == [3] * 8 + [2] * 8 + [1] * 8
+    assert table["depth"].tolist() == 3 * DEPTHS[::-1].tolist()
+    expected = np.hypot(table["offset"], table["depth"] - table["source_depth"]) / 3000
+    expected[:9] = np.nan
+    np.testing.assert_allclose(table["time"], expected, atol=5e-5)
+    np.testing.assert_allclose(read_csv("onsets.csv")["time"], expected - 0.024, atol=0.002)
