@@ -23,7 +23,7 @@ from vspsep_cli.survey.velocities import VelocityModel as VelocityModel
 
 File = str | PathLike[str]
 
-_DIRECTION_MODULES = {"moveout-separate": "moveout.split", "fxi-radon": "fxi", "fk-separate": "fk"}
+_DIRECTION_MODULES = {"moveout-separate": "moveout.split", "fxi-radon": "fxi.split", "fk-separate": "fk"}
 _MODE_MODULES = {"cg-radon": "cg_radon", "fk-separate": "fk_polarisation", "parametric-separate": "parametric"}
 
 

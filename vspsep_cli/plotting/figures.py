@@ -21,7 +21,13 @@ from matplotlib.axes import Axes  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 from matplotlib.image import AxesImage  # noqa: E402
 
-_STYLE = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "axes.titlesize": 10}
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.formatter.limits": (-3, 5),
+}
 _FRAME = (3.6, 4.4)  # inches
 _DOTS_PER_INCH = 110
 _RASTER = 1200  # columns that the positions are drawn on
@@ -62,11 +68,15 @@ def draw(columns: Sequence[Column], file_format: str, *, wiggle: bool, clip: flo
                 if frame.is_spectrum:
                     axes.set_ylim(0, max(other.times[-1] for other in sections if other.is_spectrum))
                 following = [each for later in grid[across + 1 :] for each in later[down : down + 1]]
-                if image and not any(each is peer for each in following for peer in peers):
+                if image and not any(each is peer and _is_image(peer, wiggle) for each in following for peer in peers):
                     figure.colorbar(image, label="dB" if frame.is_spectrum else "Amplitude", shrink=0.6, aspect=30)
         picture = io.BytesIO()
         figure.savefig(picture, format=file_format, dpi=_DOTS_PER_INCH)
     return picture.getvalue()
+
+
+def _is_image(section: Section, wiggle: bool) -> bool:
+    return section.is_spectrum or not (wiggle or len(section.positions) < _FEWEST_IMAGE_TRACES)
 
 
 def _same_units(one: Section, other: Section) -> bool:
@@ -86,10 +96,10 @@ def _limit(sections: Sequence[Section], clip: float) -> float:
 
 def _draw_section(axes: Axes, section: Section, limit: float, *, wiggle: bool) -> AxesImage | None:
     image = None
-    if not section.is_spectrum and (wiggle or len(section.positions) < _FEWEST_IMAGE_TRACES):
-        _draw_wiggles(axes, section, limit)
-    else:
+    if _is_image(section, wiggle):
         image = _draw_image(axes, section, limit)
+    else:
+        _draw_wiggles(axes, section, limit)
     if section.picks is not None:
         axes.plot(section.positions, section.picks, ".", color="limegreen", markersize=3)
     axes.set(xlabel=section.position_label, ylabel=section.time_label, ylim=(section.times[-1], section.times[0]))
@@ -144,4 +154,4 @@ def _draw_log(axes: Axes, log: Log) -> None:
         times.plot(top, columns["two_way_time"], "k--", linewidth=1)
         times.set_ylabel("Two-way time (s), dashed")
         times.invert_yaxis()
-    axes.legend(loc="best")
+    axes.legend(loc="upper center")

@@ -30,7 +30,7 @@ class Panel:
     interval: float
     start: float = 0.0
     record: int = 1
-    depth: float = 0.0
+    depth: Floats | float = 0.0  # one, or one a position
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,31 @@
+"""What the frame around the methods costs: starting up, and sharing gathers between threads."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks.commands import run
+from benchmarks.files import repeat_shots, write_model
+from benchmarks.timing import Ratio, best_seconds
+
+_SHOTS = 200
+
+
+def ratios() -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        ours = best_seconds(partial(run, "--help", folder), 15)
+        theirs = best_seconds(partial(subprocess.run, [sys.executable, "-c", "import click"], check=True), 15)
+        yield Ratio("`vspsep --help`", '`python -c "import click"`', ours, theirs, floor=3, goal=1.5, faster=False)
+
+        shot = {"source": {"kind": "vertical-force"}, "depths": {"first": 700, "step": 5, "count": 211}}
+        write_model(folder, "one", **shot, components=["z"], wavelet="ricker:40", interval=0.001, samples=1500)
+        repeat_shots(folder / "one.sgy", folder / "many.sgy", _SHOTS)
+        one, two = (
+            best_seconds(partial(run, f"fxi-radon many.sgy --up up.sgy --quiet --jobs {jobs}", folder), 3)
+            for jobs in (1, 2)
+        )
+        yield Ratio(f"`fxi-radon --jobs 2`, whole command, {_SHOTS} gathers", "`--jobs 1`", two, one, 1.6, 1.95)

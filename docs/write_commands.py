@@ -1,0 +1,43 @@
+"""Print docs/commands.md from the commands' own help. `make docs` runs this, and a test holds the page to it."""
+
+import click
+
+from vspsep_cli.commands.main import COMMANDS, vspsep
+
+_WIDTH = 110
+_SHARED = ("config_path", "jobs", "scheduler", "quiet", "verbose", "help")
+
+
+def reference() -> str:
+    root = click.Context(vspsep, info_name="vspsep", terminal_width=_WIDTH, help_option_names=["-h", "--help"])
+    names = [name for section in COMMANDS.values() for name in section]
+    parts = ["# Commands", "This page is made from `vspsep COMMAND --help` by `make docs`."]
+    rows = [
+        f"| [{name}](#{name}) | {title} | {text} |" for title, each in COMMANDS.items() for name, text in each.items()
+    ]
+    parts.append("\n".join(["| Command | Purpose | |", "| --- | --- | --- |", *rows]))
+    parts += ["## Shared options", "`--scheduler` is for the commands that work gather by gather."]
+    parts.append(_help(root, "fk-separate", shared=True))
+    for name in names:
+        parts += [f"## {name}", _help(root, name, shared=False)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _help(root: click.Context, name: str, *, shared: bool) -> str:
+    command = vspsep.get_command(root, name)
+    assert command is not None
+    context = click.Context(command, info_name=name, parent=root)
+    formatter = context.make_formatter()
+    if not shared:
+        command.format_usage(context, formatter)
+        command.format_help_text(context, formatter)
+        formatter.write_paragraph()
+    records = [
+        param.get_help_record(context) for param in command.get_params(context) if (param.name in _SHARED) == shared
+    ]
+    formatter.write_dl([record for record in records if record])
+    return f"```\n{formatter.getvalue().rstrip()}\n```"
+
+
+if __name__ == "__main__":
+    print(reference(), end="")
