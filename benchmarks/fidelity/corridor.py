@@ -11,7 +11,8 @@ from vspsep_cli.arrivals.picking import first_breaks
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.deliverables.corridor import corridor_stack
 from vspsep_cli.deliverables.deconvolution import deconvolve
-from vspsep_cli.separation.moveout.split import split_directions
+from vspsep_cli.separation.fxi import split as fxi
+from vspsep_cli.separation.moveout import split as moveout
 from vspsep_cli.survey.gather import Gather
 
 _RUN_IN = 0.03  # s below the first level, where the reflections from just above it are missing
@@ -29,7 +30,12 @@ def scores() -> Iterator[Score]:
     }
     for case, (survey, shot) in cases.items():
         picks = first_breaks(shot.recorded, "peak")
-        for method, parts in (("exact parts", shot), ("moveout-separate", split_directions(shot.recorded, picks))):
+        separations = {
+            "exact parts": shot,
+            "moveout-separate": moveout.split_directions(shot.recorded, picks),
+            "fxi-radon": fxi.split_directions(shot.recorded),
+        }
+        for method, parts in separations.items():
             stack = corridor_stack(deconvolve(parts.up, parts.down, picks, wavelet=survey.wavelet), picks).stack
             yield Score(f"Corridor stack, {case}", method, corridor_decibels(stack, survey, shot.recorded.depths))
 

@@ -40,6 +40,17 @@ def test_a_weak_p_wave_is_picked_ahead_of_a_strong_s_wave(level):
     np.testing.assert_allclose(peaks(z), TRUTH, atol=0.002)
 
 
+def test_p_is_picked_ahead_of_s_on_levels_that_are_periods_apart():
+    np.testing.assert_allclose(peaks((CLEAN + 3 * pulses(1.8 * TRUTH))[::12], DEPTHS[::12]), TRUTH[::12], atol=1e-4)
+
+
+@pytest.mark.parametrize("level", [0, 20, 39])
+@pytest.mark.parametrize("lead", [0.09, 0.1, 0.12])
+def test_one_levels_noise_just_ahead_of_the_arrival_is_passed_over(level, lead):
+    z = CLEAN + 0.2 * pulses(TRUTH - lead) * (np.arange(len(TRUTH)) == level)[:, None]
+    np.testing.assert_allclose(peaks(z), TRUTH, atol=1e-4)
+
+
 def test_the_tool_may_spin_and_the_ray_may_be_horizontal():
     depths = 20.0 * np.arange(30)
     gather, _ = straight_rays(depths, 600, np.random.default_rng(0).uniform(0, 360, 30), source_depth=100)

@@ -20,7 +20,7 @@ def survey(folder):
     [
         ("", {}),
         (
-            "--method herrmann --window 5 --band p-down 20 50 --band s-up 0 30 "
+            "--method herrmann --window 5 --p-down-band 20:50 --s-up-band 0:30 "
             "--outside-weight 0.05 --up-weight 0.5 --stabiliser 0.02",
             {
                 "window": 5,
@@ -43,9 +43,8 @@ def test_options_reach_the_method(vspsep, survey, flags, options):
     ("flags", "words"),
     [
         ("", "velocities"),
-        ("-c survey.yaml --band p-up 50 20", "smaller angle first"),
-        ("-c survey.yaml --band p-up 0 20 --band p-up 30 40", "twice"),
-        ("-c survey.yaml --band p-up 0 120", "--band"),
+        ("-c survey.yaml --p-up-band 50:20", "below the second"),
+        ("-c survey.yaml --p-up-band 0:120", "between 0 and 90"),
         ("-c survey.yaml --window 1", "--window"),
     ],
 )

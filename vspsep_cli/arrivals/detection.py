@@ -17,8 +17,11 @@ _START_PERIODS = 2  # in which recorders often ring, so that only a station's st
 _CLEAR_JUMP = 20.0  # an energy ratio that leaves no doubt, and scores 1
 _CONVINCING = 0.4  # the score, level after level, that noise does not keep up
 _LUCK = 0.3  # what noise may add to that once, which matters where there are few levels
+_MOST_GAIN = 0.2  # over a convincing score, so that one level's burst of noise does not pay for a break
+_CAP_SLOPE = 0.1  # of a score above its cap, so that the cap still has a summit
 _LOOKS_AHEAD = 3
 _COST_A_PERIOD = 0.3  # of moving the pick from one level to the next, where a clear arrival scores 1
+_USUAL_MOVES = 4  # from level to level, which stand in for the period where levels are far apart
 _COST_OF_A_BREAK = 0.45  # two of them cost less than a clear arrival earns, so a mistimed level is still followed
 _SWELL_PERIODS = 4
 _MUCH_SWELL = 0.1  # of the energy
@@ -74,13 +77,14 @@ def _energy(traces: Floats, step: int, span: int) -> Floats:
 
 def _scores(energy: Floats, span: int) -> Floats:
     """How much each time looks like the start of an arrival: about 1 where it clearly is."""
-    at_start = np.maximum(energy[:, : span // 2 + 1].max(axis=1), np.median(energy, axis=1))
-    # An arrival that the start of the record cuts has no quiet ahead of it, so lend it some.
-    at_start[np.argmax(energy, axis=1) < _START_PERIODS * span] = _FAINTEST
+    background = np.median(energy, axis=1)
+    # An arrival that the start of the record cuts has no quiet ahead of it, so the background stands in.
+    is_cut = np.argmax(energy, axis=1) < _START_PERIODS * span
+    at_start = np.where(is_cut, background, np.maximum(energy[:, : span // 2 + 1].max(axis=1), background))
     before = _mean_before(energy, _PERIODS_OF_MEMORY * span, at_start[:, None])
     after = _mean_before(energy[:, ::-1], span, 0.0)[:, ::-1]
     jump = np.log(np.maximum(after / (before + _FAINTEST), 1)) / np.log(_CLEAR_JUMP)
-    return np.minimum(jump, 0.9 + 0.1 * jump)
+    return np.minimum(jump, 1 + _CAP_SLOPE * (jump - 1))
 
 
 def _earliest_path(scores: Floats, span: int) -> Integers:
@@ -88,13 +92,16 @@ def _earliest_path(scores: Floats, span: int) -> Integers:
     path = _best_path(scores, _COST_A_PERIOD / span)
     columns = np.arange(scores.shape[1])
     enough = _CONVINCING + _LUCK / len(scores)
-    # The cap keeps one level's burst of noise from counting.
-    capped = np.minimum(scores, enough + 0.2 + 0.1 * scores) * (columns >= _START_PERIODS * span)
+    capped = np.minimum(scores, enough + _MOST_GAIN + _CAP_SLOPE * scores) * (columns >= _START_PERIODS * span)
+    usual_move = np.median(np.abs(np.diff(path))) if len(path) > 1 else 0
+    cost_a_step = _COST_A_PERIOD / max(span, _USUAL_MOVES * usual_move)
     for _ in range(_LOOKS_AHEAD):
         ahead = columns < path[:, None] - 2 * span
         if not np.any(ahead & (capped > enough)):
             break
-        earlier = _best_path(np.where(ahead, capped, enough), _COST_A_PERIOD / span)
+        # Staying scores only from the present path on, so that leaving it always costs a break.
+        staying = enough * (columns >= path[:, None])
+        earlier = _best_path(np.where(ahead, capped, staying), cost_a_step)
         if not (moved := earlier < path - 2 * span).any():
             break
         path = np.where(moved, earlier, path)

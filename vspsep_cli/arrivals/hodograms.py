@@ -46,7 +46,9 @@ class Window:
 
 @dataclass(frozen=True)
 class Hodograms:
-    """motion:  each component in the window, (station, time).
+    """A gather's particle motion in a window.
+
+    motion:  each component in the window, (station, time).
     heading: whether the wave travels down (1) or up (-1) at each station.
     with_z:  each component times z, summed period by period over the whole record.
     """
@@ -65,9 +67,8 @@ class Hodograms:
         motion = excerpts(traces, centres, round((half + 0.25) * period)).astype(float)
         motion *= taper(motion, period, -half, half)
         vertical = traces[:, [list(gather.components).index(Component.Z)]]
-        with_z = np.add.reduceat(
-            traces * vertical, np.arange(0, gather.sample_count, round(period)), axis=2, dtype=float
-        )
+        periods = np.arange(0, gather.sample_count, round(period))
+        with_z = np.add.reduceat(traces * vertical, periods, axis=2, dtype=float)
 
         def by_name(values: Floats) -> dict[Component, Floats]:
             return dict(zip(gather.components, values.swapaxes(0, 1), strict=True))

@@ -1,15 +1,19 @@
+from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import click
 
 from vspsep_cli.commands.job import Job, Step
 from vspsep_cli.commands.options import MODE_OUTPUTS, survey_command
-from vspsep_cli.errors import SettingsError
+from vspsep_cli.commands.ranges import Range
 
-_WAVE = click.Choice(["p-down", "p-up", "s-down", "s-up"])
-_ANGLE = click.FloatRange(0, 90)
 _WEIGHT = click.FloatRange(1e-6, 1)
+
+
+def _band_option(flag: str, wave: str) -> Callable[[Any], Any]:
+    help = f"Where {wave} is expected, in degrees from the vertical.  [default: 10:75]"
+    return click.option(flag, type=Range(0, 90), metavar="MIN:MAX", help=help)
 
 
 @survey_command(*MODE_OUTPUTS)
@@ -20,15 +24,10 @@ _WEIGHT = click.FloatRange(1e-6, 1)
     help="Fit r and z together to the motion of real waves, or each matrix element alone, as published.",
 )
 @click.option("--window", type=click.IntRange(3, 41), default=11, help="The operators' length, in levels.")
-@click.option(
-    "--band",
-    "bands",
-    type=(_WAVE, _ANGLE, _ANGLE),
-    multiple=True,
-    metavar="WAVE MIN MAX",
-    help="Where p-down, p-up, s-down or s-up is expected, in degrees from the vertical; once for each wave.  "
-    "[default: 10 to 75]",
-)
+@_band_option("--p-down-band", "downgoing P")
+@_band_option("--p-up-band", "upgoing P")
+@_band_option("--s-down-band", "downgoing S")
+@_band_option("--s-up-band", "upgoing S")
 @click.option("--outside-weight", type=_WEIGHT, default=0.2, help="How much waves outside their band count.")
 @click.option("--up-weight", type=_WEIGHT, default=0.1, help="How much upgoing waves count beside downgoing ones.")
 @click.option(
@@ -41,10 +40,10 @@ def command(
     job: Job,
     method: Literal["joint", "herrmann"],
     window: int,
-    bands: tuple[tuple[str, float, float], ...],
     outside_weight: float,
     up_weight: float,
     stabiliser: float,
+    **bands: tuple[float, float] | None,
 ) -> None:
     """Separate P from S with short space-frequency operators (Herrmann and Wapenaar, 1992).
 
@@ -57,18 +56,6 @@ def command(
     from vspsep_cli.separation.fx import split_modes
     from vspsep_cli.separation.fx_operators import Design
 
-    design = Design(
-        method, **_by_wave(bands), outside_weight=outside_weight, up_weight=up_weight, stabiliser=stabiliser
-    )
+    given = {name.removesuffix("_band"): band for name, band in bands.items() if band}
+    design = Design(method, **given, outside_weight=outside_weight, up_weight=up_weight, stabiliser=stabiliser)
     job.run(Step(partial(split_modes, velocities=job.velocities(), window=window, design=design), *MODE_OUTPUTS))
-
-
-def _by_wave(bands: tuple[tuple[str, float, float], ...]) -> dict[str, tuple[float, float]]:
-    by_wave = {}
-    for wave, least, most in bands:
-        if not least < most:
-            raise SettingsError(f"--band {wave} {least:g} {most:g} is empty; give the smaller angle first")
-        if (name := wave.replace("-", "_")) in by_wave:
-            raise SettingsError(f"--band {wave} is given twice; a wave has one band")
-        by_wave[name] = least, most
-    return by_wave

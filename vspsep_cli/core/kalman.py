@@ -49,13 +49,25 @@ class Smoother:
         """(level, wave, frequency), the likeliest `down` and `up`."""
         return _waves(self.turn, self.variances, self.first, pulls)
 
-    def gram(self, levels: Integers, additions: Complexes) -> Floats:
-        """Re Σ xᴴ C⁻¹ x′ over frequency, for the recordings x that follow from each of (addition, triple, frequency).
+    @staticmethod
+    def slopes(levels: Integers, additions: Complexes, pulls: Complexes) -> Floats:
+        """Re Σ xᴴ C⁻¹ y over frequency, given the `pulls` of y, for the recording x that follows from each addition.
 
-        `levels` says where each is added, and must not decrease.
+        `additions` are (addition, triple, frequency). `levels` says where each is made, and must not decrease.
         """
-        errors, pulls = _errors_and_pulls(self.gain, self.weight, self.precision, self.coupling, levels, additions)
-        return _gram(self.turn, self.gain, levels, additions, errors, pulls)
+        return _slopes(levels, real_rows(additions), real_rows(pulls))
+
+    def curvature(self, levels: Integers, additions: Complexes) -> Floats:
+        """The same for each two additions, Re Σ xᴴ C⁻¹ x′."""
+        errors, own, above = _responses(
+            self.turn, self.gain, self.weight, self.precision, self.coupling, levels, additions
+        )
+        return _curvature(self.turn, self.gain, levels, real_rows(additions), real_rows(own), errors, above)
+
+
+def real_rows(values: Complexes) -> Floats:
+    """Each entry as one real row, so that the product of two rows is Re(aᴴb)."""
+    return np.ascontiguousarray(values).reshape(len(values), -1).view(float)
 
 
 @kernel
@@ -129,67 +141,78 @@ def _waves(turn: Complexes, variances: Floats, first: Floats, pulls: Complexes) 
 
 
 @kernel
-def _errors_and_pulls(
-    gain: Complexes, weight: Floats, precision: Floats, coupling: Complexes, levels: Integers, additions: Complexes
-) -> tuple[Floats, Complexes]:
-    """What each addition leaves wrong in the filter's two waves just below its level, and its pulls at that level.
+def _slopes(levels: Integers, additions: Floats, pulls: Floats) -> Floats:
+    slopes = np.empty(len(levels))
+    for a, i in enumerate(levels):
+        slopes[a] = _dot(additions[a], pulls[i])
+    return slopes
 
-    The errors are held as four rows, the real and imaginary parts of each wave, so that `_gram` vectorises.
+
+@kernel
+def _responses(
+    turn: Complexes,
+    gain: Complexes,
+    weight: Floats,
+    precision: Floats,
+    coupling: Complexes,
+    levels: Integers,
+    additions: Complexes,
+) -> tuple[Floats, Complexes, Floats]:
+    """Each addition's errors in the waves just below its level, its pulls there, and its pulls on the waves just above.
+
+    The first and last are held as four rows, the real and imaginary parts of each wave, so that `_carry` vectorises.
     """
-    errors, pulls = np.empty((len(levels), 4, weight.shape[1])), np.empty_like(additions)
+    shape = (len(levels), 4, weight.shape[1])
+    errors, pulls, above = np.empty(shape), np.empty_like(additions), np.empty(shape)
     for a, i in enumerate(levels):
         for f in range(weight.shape[1]):
             down = additions[a, 1, f] - gain[i, 0, f] * additions[a, 0, f]
             up = additions[a, 2, f] - gain[i, 1, f] * additions[a, 0, f]
             errors[a, 0, f], errors[a, 1, f], errors[a, 2, f], errors[a, 3, f] = down.real, down.imag, up.real, up.imag
-            on_down = precision[i, 1, f] * down + coupling[i, f] * up
-            on_up = np.conj(coupling[i, f]) * down + precision[i, 2, f] * up
-            own = weight[i, f] * additions[a, 0, f] - np.conj(gain[i, 0, f]) * on_down - np.conj(gain[i, 1, f]) * on_up
-            pulls[a, 0, f], pulls[a, 1, f], pulls[a, 2, f] = own, on_down, on_up
-    return errors, pulls
-
-
-@kernel
-def _gram(
-    turn: Complexes, gain: Complexes, levels: Integers, additions: Complexes, errors: Floats, pulls: Complexes
-) -> Floats:
-    """Carry the errors down the well. At each level, those from above meet the additions that are made there."""
-    gram = np.zeros((len(levels), len(levels)))
-    bounds = np.searchsorted(levels, np.arange(len(turn) + 1))
-    flat_errors = errors.reshape(len(levels), -1)
-    for i in range(len(turn)):
-        first, last = bounds[i], bounds[i + 1]
-        here = slice(first, last)
-        own_additions, own_pulls = additions[here].reshape(-1), pulls[here].reshape(-1)
-        if first < last:
-            shape = (last - first, -1)
-            gram[here, here] = (
-                own_additions.view(np.float64).reshape(shape) @ own_pulls.view(np.float64).reshape(shape).T
+            down, up = (
+                precision[i, 1, f] * down + coupling[i, f] * up,
+                precision[i, 2, f] * up + np.conj(coupling[i, f]) * down,
             )
-        if 0 < first < last:
-            across = _pulls_from_above(turn[i], pulls[here]).reshape(last - first, -1) @ flat_errors[:first].T
-            gram[here, :first], gram[:first, here] = across, across.T
-        _carry(turn[i], gain[i], errors[:first])
-    return gram
-
-
-@kernel
-def _pulls_from_above(turn: Complexes, pulls: Complexes) -> Floats:
-    """The pulls on the two waves just above a level, laid out as the errors are."""
-    above = np.empty((len(pulls), 4, len(turn)))
-    for a in range(len(pulls)):
-        for f in range(len(turn)):
-            down, up = pulls[a, 1, f] + pulls[a, 0, f], pulls[a, 2, f] + np.conj(turn[f]) * pulls[a, 0, f]
+            own = weight[i, f] * additions[a, 0, f] - np.conj(gain[i, 0, f]) * down - np.conj(gain[i, 1, f]) * up
+            pulls[a, 0, f], pulls[a, 1, f], pulls[a, 2, f] = own, down, up
+            down, up = down + own, up + np.conj(turn[i, f]) * own
             above[a, 0, f], above[a, 1, f], above[a, 2, f], above[a, 3, f] = down.real, down.imag, up.real, up.imag
-    return above
+    return errors, pulls, above
 
 
 @kernel
-def _carry(turn: Complexes, gain: Complexes, errors: Floats) -> None:
-    """One level's correction of each error, in place."""
-    for error in errors:
-        for f in range(len(turn)):
-            down, up = complex(error[0, f], error[1, f]), complex(error[2, f], error[3, f])
-            surprise = down + turn[f] * up
-            down, up = down - gain[0, f] * surprise, up - gain[1, f] * surprise
-            error[0, f], error[1, f], error[2, f], error[3, f] = down.real, down.imag, up.real, up.imag
+def _curvature(
+    turn: Complexes, gain: Complexes, levels: Integers, additions: Floats, own: Floats, errors: Floats, above: Floats
+) -> Floats:
+    """Carry the errors down the well. At each level they meet the additions that are made there."""
+    curvature, first = np.empty((len(levels), len(levels))), 0
+    for i in range(len(turn)):
+        last = first
+        while last < len(levels) and levels[last] == i:
+            last += 1
+        for a in range(last):
+            for b in range(max(a, first), last):
+                met = _dot(errors[a].ravel(), above[b].ravel()) if a < first else _dot(additions[a], own[b])
+                curvature[a, b] = curvature[b, a] = met
+            if a < first:
+                _carry(turn[i], gain[i], errors[a])
+        first = last
+    return curvature
+
+
+@kernel
+def _carry(turn: Complexes, gain: Complexes, error: Floats) -> None:
+    """One level's correction of an error, in place."""
+    for f in range(len(turn)):
+        down, up = complex(error[0, f], error[1, f]), complex(error[2, f], error[3, f])
+        surprise = down + turn[f] * up
+        down, up = down - gain[0, f] * surprise, up - gain[1, f] * surprise
+        error[0, f], error[1, f], error[2, f], error[3, f] = down.real, down.imag, up.real, up.imag
+
+
+@kernel
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for k in range(len(first)):
+        total += first[k] * second[k]
+    return total

@@ -8,28 +8,37 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes
 
-ORDER = 12
+_ORDER = 12
 _LEVELS_FITTED = 64  # at each end, since the waves further in have other velocities
 _TINY = 1e-30
 
 
-def burg_filter(series: Complexes, order: int) -> Complexes:
-    """The prediction-error filter of each column (Burg, 1975), which is stable: (order + 1, column)."""
+def burg(series: Complexes, order: int) -> tuple[Complexes, Complexes]:
+    """Each column's prediction-error filter (Burg, 1975), which is stable, and its errors from row `order` on."""
     error_filter = np.zeros((order + 1, series.shape[1]), series.dtype)
     error_filter[0] = 1
-    forward, backward = series[1:], series[:-1]
+    forward = backward = series
     for stage in range(1, order + 1):
+        forward, backward = forward[1:], backward[:-1]
         power = np.sum(np.square(np.abs(forward)) + np.square(np.abs(backward)), axis=0)
         reflection = np.sum(forward * backward.conj(), axis=0) * (-2 / (power + _TINY))
-        forward, backward = (forward + reflection * backward)[1:], (backward + reflection.conj() * forward)[:-1]
+        forward, backward = forward + reflection * backward, backward + reflection.conj() * forward
         error_filter[: stage + 1] += reflection * error_filter[stage::-1].conj()
-    return error_filter
+    return error_filter, forward
+
+
+def interpolation_errors(series: Complexes, order: int) -> Complexes:
+    """How far each row is from what the rows on both sides of it predict. The end rows have one side only."""
+    error_filter, errors = burg(series, order)
+    padded = np.pad(errors, ((order, order), (0, 0)))
+    both_ways = sum(weights.conj() * padded[lag : lag + len(series)] for lag, weights in enumerate(error_filter))
+    return both_ways / np.sum(np.square(np.abs(error_filter)), axis=0)
 
 
 def predicted(series: Complexes, count: int) -> Complexes:
     """The `count` rows that would follow the last of `series`."""
-    order = min(ORDER, max(len(series) // 3, 1))
-    weights = -burg_filter(series[-_LEVELS_FITTED:], order)[:0:-1]
+    order = min(_ORDER, max(len(series) // 3, 1))
+    weights = -burg(series[-_LEVELS_FITTED:], order)[0][:0:-1]
     rows = np.concatenate([series[-order:], np.empty((count, series.shape[1]), series.dtype)])
     for row in range(count):
         np.sum(weights * rows[row : row + order], axis=0, out=rows[row + order])

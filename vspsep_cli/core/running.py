@@ -11,7 +11,7 @@ _COLUMNS = 256  # a window of this many stays in the cache
 
 def running_mean(rows: np.ndarray, size: int) -> np.ndarray:
     """Down each column, real or complex, the mean of an odd number of rows."""
-    sums = np.cumsum(np.pad(_mirrored(rows, size), ((1, 0), (0, 0))), axis=0, dtype=np.result_type(rows, float))
+    sums = np.cumsum(_mirrored(rows, size + 2)[:-1], axis=0, dtype=np.result_type(rows, float))
     return ((sums[size:] - sums[:-size]) / size).astype(rows.dtype)
 
 
@@ -22,7 +22,7 @@ def running_median(rows: Floats, size: int) -> Floats:
 
 
 def _mirrored(rows: np.ndarray, size: int) -> np.ndarray:
-    return np.ascontiguousarray(np.pad(rows, ((size // 2, size // 2), (0, 0)), mode="reflect"))
+    return np.ascontiguousarray(np.pad(rows, [(size // 2, size // 2)] + [(0, 0)] * (rows.ndim - 1), mode="reflect"))
 
 
 @kernel

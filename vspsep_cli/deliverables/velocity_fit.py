@@ -69,7 +69,7 @@ def blocky_times(depths: Floats, times: Floats, pick_error: float) -> Floats:
     """
     if len(depths) < 3 or pick_error == 0:
         return times
-    thickness = np.diff(depths) * max(np.ptp(times), pick_error) / np.ptp(depths)  # as time, for slopes of about 1
+    thickness = np.diff(depths) * max(float(np.ptp(times)), pick_error) / np.ptp(depths)  # as time: slopes near 1
     stencil = np.array([1 / thickness[:-1], -1 / thickness[:-1] - 1 / thickness[1:], 1 / thickness[1:]])
     stiffness, trust = np.full(len(depths) - 2, 1 / (10 * _SMALL_BEND) ** 2), np.ones(len(depths))
     stiffest = _STIFFEST / (pick_error * stencil[1]) ** 2

@@ -56,7 +56,7 @@ def place_flagged(component: Integers, level: Integers) -> Integers:
     np.add.at(counts, (level[known], component[known]), 1)
     for row in unplaced:
         held = counts[level[row]]
-        neighbour = component[known[min(np.searchsorted(known, row), len(known) - 1)]]
+        neighbour = component[known[min(int(np.searchsorted(known, row)), len(known) - 1)]]
         component[row] = present[np.argmin(2 * held[present] + (present != neighbour))]
         held[component[row]] += 1
     return component

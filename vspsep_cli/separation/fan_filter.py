@@ -37,7 +37,7 @@ class LevelSpectra:
         depths, scale = gather.depths[traces.live], amplitude_scale(traces.samples)
         samples = traces.live_samples * np.float32(1 / scale)
         band, values = Band.of(samples, gather.interval, padding=PADDING * gather.sample_count * gather.interval)
-        if not align or len(depths) < level_errors.FEWEST_LEVELS:
+        if not align or len(depths) < level_errors.FEWEST_LEVELS or level_errors.plainly_sound(values):
             return cls(np.ascontiguousarray(values), depths, band, scale, 1.0, None)
         arrival = DirectArrival.of(samples, depths, gather.interval)
         errors = arrival.errors.spectra(band.frequencies)

@@ -25,6 +25,7 @@ from vspsep_cli.survey.velocities import VelocityModel
 _FEWEST_LEVELS = 5
 _GATE_PERIODS = 24.0
 _GATES_AT_ONCE = 4
+_MOST_FOLDS = 6  # of the wavenumber axis; nothing can be told of a wave that aliases more often
 _DIRECTIONS = 64  # bins of cos ψ for each mode; the first half travel up
 _FIRST_GUESS = np.tile(np.repeat(np.array([0.1, 1.0], np.float32), _DIRECTIONS // 2), 2)  # upgoing waves are the weaker
 _REWEIGHTINGS = 2
@@ -107,7 +108,7 @@ class _Cells:
         frequencies = np.maximum(frequencies, 0.1 * frequencies[1])
         candidates = []
         for mode, (velocity, polarisation) in enumerate(modes):
-            folds = round(frequencies[-1] / velocity * transform.step)
+            folds = min(round(frequencies[-1] / velocity * transform.step), _MOST_FOLDS)
             for fold in range(-folds, folds + 1):
                 wavenumbers = transform.wavenumbers[:, None] + fold / transform.step
                 cosines = (wavenumbers * velocity / frequencies).astype(np.float32)

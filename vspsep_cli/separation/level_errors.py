@@ -15,17 +15,21 @@ from scipy.linalg import solveh_banded
 from vspsep_cli.arrivals.picking import first_arrivals
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.excerpts import excerpts
+from vspsep_cli.core.prediction import interpolation_errors
 from vspsep_cli.core.trends import neighbourhoods
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
-FEWEST_LEVELS = 8
+FEWEST_LEVELS = 12
 _HALF_WINDOW = 3.0  # periods
 _HIGHEST_FREQUENCY = 3.0  # of the dominant one
 _TREND_LEVELS = 5.0  # the standard deviation of a Gaussian
 _DAMPING = 3e-3
-_GEOLOGY = 0.02  # the roughness that layering alone gives the direct arrival, which is no error
+_GEOLOGY = 0.012  # the roughness that layering alone gives the direct arrival, which is no error
 _LARGEST_GAIN = 20.0
+_SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
+_FREQUENCIES_SAMPLED = 48
+_PREDICTION_ORDER = 4
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,17 @@ class DirectArrival:
         errors = logs - trend.of(logs)
         errors.real = np.clip(errors.real, -np.log(_LARGEST_GAIN), np.log(_LARGEST_GAIN))
         return cls(Factors(logs, period), Factors(errors * _trust(errors, misfit, trend), period))
+
+
+def plainly_sound(spectra: Complexes) -> bool:
+    """Whether the levels are so close and so alike that there is nothing to measure. It is far quicker than picking."""
+    spectra = spectra[:, :: spectra.shape[1] // _FREQUENCIES_SAMPLED + 1]
+    power = np.square(np.abs(spectra))
+    coarse = np.sum(spectra[1:] * spectra[:-1].conj(), axis=0).real < 0  # over a quarter of a wavelength a step
+    errors = np.square(np.abs(interpolation_errors(spectra, _PREDICTION_ORDER))).sum(axis=1)
+    errors /= power.sum(axis=1) + 1e-30
+    small = errors.mean() < _SOUND_RMS**2 and errors.max() < _SOUND_PEAK**2
+    return bool(small and power[:, coarse].sum() < 0.5 * power.sum())
 
 
 @dataclass(frozen=True)

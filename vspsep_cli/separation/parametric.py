@@ -125,4 +125,4 @@ def _table(motion: Motion, fits: list[Fit]) -> Table:
 def _row(fit: Fit) -> Floats:
     energy = np.append(fit.energy_by_kind.sum(axis=1), fit.misfit)
     velocities = np.where(fit.resolution > _RESOLVED, fit.velocities, np.nan)
-    return np.concatenate([velocities, fit.main_angles, energy / (energy.sum() + _TINY)])
+    return np.concatenate([velocities.round(1), fit.main_angles.round(1), (energy / (energy.sum() + _TINY)).round(5)])

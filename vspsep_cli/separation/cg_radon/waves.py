@@ -11,7 +11,8 @@ from vspsep_cli.separation.cg_radon.windows import Window
 
 _OVERSAMPLING = 1.25  # of the slowness step that the aperture resolves at the top frequency
 _MARGIN = 0.15  # beyond 1 / velocity, in case the model is too fast
-_DECAY_RATES = 3
+_DECAY_RATES = 4
+_CONTRAST = 1.3  # how much slower than here the rock beyond a boundary may be
 _NEIGHBOURHOOD = 0.8  # waves; the standard deviation over which variances are shared
 _GRAZING_NOTCH = 0.7
 _WEAKEST_SHAPE = 1e-5  # of the peak power
@@ -44,8 +45,10 @@ class Waves:
             np.broadcast_arrays(2 * mode + upward, velocity, (1 - 2 * upward) * cosines, origin)
             for mode, velocity in enumerate(window.velocities)
             for upward in (0, 1)
-            for cosines, origin in [(_cosines(velocity * step), window.centre)]
-            + ([(_evanescent_cosines(window), window.depths[-upward])] if mode == 0 and window.vs else [])
+            for cosines, origin in (
+                (_cosines(velocity * step), window.centre),
+                (_evanescent_cosines(velocity / window.velocities[-1]), window.depths[-upward]),
+            )
         ]
         kind, velocity, cosine, origin = map(np.concatenate, zip(*fans, strict=True))
         delays = (cosine / velocity)[:, None] * (window.depths - origin[:, None])
@@ -95,9 +98,10 @@ def _cosines(step: float) -> Floats:
     return np.r_[np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count), np.linspace(1, 1 + _MARGIN, extra + 1)[1:]]
 
 
-def _evanescent_cosines(window: Window) -> Complexes:
-    """The P that an S wave past its critical angle makes at a boundary, and that dies away from it."""
-    return -1j * np.sqrt((window.vp / window.vs) ** 2 - 1) * (np.arange(_DECAY_RATES) + 0.5) / _DECAY_RATES
+def _evanescent_cosines(speed: float) -> Complexes:
+    """Waves past their critical angle, which die away from a boundary. `speed` is theirs over the slowest mode's."""
+    rates = (np.arange(_DECAY_RATES) + 0.5) / _DECAY_RATES
+    return -1j * rates * np.sqrt((_CONTRAST * speed) ** 2 - 1)
 
 
 def _near_field(phase: Floats) -> Complexes:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats
+from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.separation.cg_radon.settings import Settings
 from vspsep_cli.separation.zones import find_zones, level_velocities
 from vspsep_cli.survey.velocities import VelocityModel
@@ -19,12 +19,16 @@ _LONGEST_STEP = 0.6  # of a window, from one to the next
 
 @dataclass(frozen=True)
 class Window:
-    """Some `levels`, their `depths` (m) and their mean velocities (m/s). A `vs` of 0 is water."""
+    """Some `levels` and their `depths` (m), and the mean velocities (m/s) of those whose result is `served`.
+
+    A `vs` of 0 is water.
+    """
 
     levels: slice
     depths: Floats
     vp: float
     vs: float
+    served: slice
 
     @property
     def centre(self) -> float:
@@ -70,28 +74,41 @@ class Fit:
 
 
 def lay_out(depths: Floats, model: VelocityModel, frequency: float, settings: Settings) -> list[Window]:
-    """Windows that cover increasing `depths`. None spans the sea bed, and under `zones` none spans a major break."""
+    """Windows that cover increasing `depths`. None spans the sea bed, and under `zones` each serves one zone."""
     vp, vs = level_velocities(depths, model)
     if settings.windowing == "zones":
-        runs = [zone.levels for zone in find_zones(depths, model, fewest=FEWEST_LEVELS)]
+        runs = [zone.levels for zone in find_zones(depths, model)]
     else:
         runs = [slice(*ends) for ends in pairwise(sorted({0, int(np.sum(vs == 0)), len(depths)}))]
     if settings.windowing != "whole":
         spacing = float(np.median(np.diff(depths)))
         sizes = [settings.window or _usual_size(float(vp[run].mean()) / frequency, spacing) for run in runs]
         runs = [part for run, size in zip(runs, sizes, strict=True) for part in _overlapping(run, size)]
-    return [Window(run, depths[run], float(vp[run].mean()), float(vs[run].mean())) for run in runs]
+    return [
+        Window(levels, depths[levels], float(vp[run].mean()), float(vs[run].mean()), run)
+        for run in runs
+        for levels in [_widened(run, vs == 0)]
+    ]
 
 
 def blended(windows: list[Window], parts: list[Floats]) -> Floats:
     """The windows' (level, any, time) arrays as one, each level a mean over the windows that hold it."""
-    total = np.zeros((windows[-1].levels.stop, *parts[0].shape[1:]), np.float32)
+    total = np.zeros((windows[-1].served.stop, *parts[0].shape[1:]), np.float32)
     weight = np.zeros((len(total), 1, 1), np.float32)
     for window, part in zip(windows, parts, strict=True):
-        taper = window.taper.astype(np.float32)[:, None, None]
-        total[window.levels] += taper * part
-        weight[window.levels] += taper
+        own = slice(window.served.start - window.levels.start, window.served.stop - window.levels.start)
+        taper = window.taper[own, None, None].astype(np.float32)
+        total[window.served] += taper * part[own]
+        weight[window.served] += taper
     return total / weight
+
+
+def _widened(run: slice, in_water: Mask) -> slice:
+    """Too few levels to show a moveout borrow one from each side, though never from across the sea bed."""
+    if run.stop - run.start >= FEWEST_LEVELS:
+        return run
+    alike = np.flatnonzero(in_water == in_water[run.start])
+    return slice(max(run.start - 1, int(alike[0])), min(run.stop, int(alike[-1])) + 1)
 
 
 def _usual_size(wavelength: float, spacing: float) -> int:

@@ -18,29 +18,36 @@ class Basis(ABC):
         steps = np.rint((depths - self.origin) / _DEPTH_UNIT)
         lags, self._lag_of = np.unique(np.abs(steps[:, None] - steps), return_inverse=True)
         self.depths = _DEPTH_UNIT * steps
-        self._waves, self._lag_waves = self._plane_waves(self.depths), self._plane_waves(_DEPTH_UNIT * lags)
+        self._waves, lag_waves = self._plane_waves(self.depths), self._plane_waves(_DEPTH_UNIT * lags)
+        self._conjugates = self._waves.conj().swapaxes(-1, -2)
+        # The weights are real, so real products do with half the work.
+        self._lag_parts = np.concatenate([lag_waves.real, lag_waves.imag], axis=-2)
 
     def forward(self, amplitudes: Complexes, depths: Floats | None = None) -> Complexes:
         """G M, at the basis's own depths or at others."""
         return self._times(self._waves if depths is None else self._plane_waves(depths - self.origin), amplitudes)
 
     def adjoint(self, spectra: Complexes) -> Complexes:
-        return self._times(self._waves.swapaxes(-1, -2), spectra.conj()).conj()
+        return self._times(self._conjugates, spectra)
 
     def solve(self, spectra: Complexes, weights: Floats, stabiliser: float) -> Complexes:
         """Liu's equations 5 and 7 in data space, M = Q Gᴴ (G Q Gᴴ + ε²)⁻¹ D, for the diagonal `weights` Q.
 
         An entry of G Q Gᴴ depends only on the distance between its two levels, so each distance is summed once.
         """
-        weights = weights / (weights.sum(axis=0) + np.float32(1e-30))
-        covariances = self._times(self._lag_waves, weights.astype(np.complex64))
-        return weights * self.adjoint(solve_by_lag(covariances, self._lag_of, spectra, stabiliser))
+        real, imaginary = np.split(self._times(self._lag_parts, weights), 2)
+        unit = 1 / (real[0] + np.float32(1e-30))
+        amplitudes = self.adjoint(
+            unit * solve_by_lag(unit * (real + 1j * imaginary), self._lag_of, spectra, stabiliser)
+        )
+        amplitudes *= weights
+        return amplitudes
 
     @abstractmethod
     def _plane_waves(self, depths: Floats) -> Complexes: ...
 
     @abstractmethod
-    def _times(self, matrices: Complexes, columns: Complexes) -> Complexes: ...
+    def _times(self, matrices: np.ndarray, columns: np.ndarray) -> np.ndarray: ...
 
 
 class WavenumberBasis(Basis):
@@ -52,7 +59,7 @@ class WavenumberBasis(Basis):
     def _plane_waves(self, depths: Floats) -> Complexes:
         return _turned(depths[:, None] * self.wavenumbers.T)
 
-    def _times(self, matrices: Complexes, columns: Complexes) -> Complexes:
+    def _times(self, matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
         return matrices @ columns
 
 
@@ -66,7 +73,7 @@ class SlownessBasis(Basis):
     def _plane_waves(self, depths: Floats) -> Complexes:
         return _turned(depths[:, None] * self.wavenumbers.T[:, None])
 
-    def _times(self, matrices: Complexes, columns: Complexes) -> Complexes:
+    def _times(self, matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
         return (matrices @ np.ascontiguousarray(columns.T)[..., None])[..., 0].T
 
 

@@ -14,8 +14,9 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.separation.fan_filter import LevelSpectra
 from vspsep_cli.separation.level_errors import DirectArrival
 
-_CROSSED_ENERGY = 0.02
-_NEAR_CROSSING = 0.85  # of the frequency at which the waves cross, since their velocity varies
+_CROSSED_ENERGY = 0.01
+_NEAR_CROSSING = 0.6  # of the frequency at which the waves cross, which varies with the velocity
+_FADE_IN = (0.3, 0.5)  # likewise
 _STACKED_LEVELS = 6.0  # the standard deviation of a Gaussian
 _ENVELOPE_PERIODS = 0.3  # likewise
 _SIGNIFICANCE = 0.15  # the share of the scatter's power that a stack holds by chance, with a margin
@@ -23,18 +24,20 @@ _SHARINGS = 3
 _BY_TIME = 0.5
 
 
-def waves_cross(levels: LevelSpectra, arrival: DirectArrival) -> bool:
-    """Whether enough of the energy lies at or above the frequency where up and down first coincide."""
+def crossed_share(levels: LevelSpectra, arrival: DirectArrival) -> Floats | None:
+    """How far each frequency should follow `crossed_upgoing`; None if no energy comes near the crossing."""
     steps = np.abs(np.diff(arrival.whole.delays))[np.diff(levels.depths) > 0]
-    crossed = 2 * np.median(steps) * levels.band.frequencies > _NEAR_CROSSING
+    nearness = 2 * np.median(steps) * levels.band.frequencies  # 1 where up and down first coincide
     power = np.square(np.abs(levels.values)).sum(axis=0)
-    return bool(power[crossed].sum() > _CROSSED_ENERGY * power.sum())
+    if power[nearness > _NEAR_CROSSING].sum() < _CROSSED_ENERGY * power.sum():
+        return None
+    return np.interp(nearness, _FADE_IN, (0, 1)).astype(np.float32)
 
 
-def split_crossed(
+def crossed_upgoing(
     levels: LevelSpectra, arrival: DirectArrival, split: Callable[[Complexes], list[Complexes]]
-) -> list[Complexes]:
-    """Up and down. The strong downgoing events are taken out first, so that `split` meets two waves of a size."""
+) -> Complexes:
+    """The strong downgoing events are taken out first, so that `split` meets an up and a down wave of one size."""
     band = levels.band
     length = fft.next_fast_len(2 * band.count)
     width = _ENVELOPE_PERIODS * arrival.whole.period * length / (band.length * band.interval)
@@ -57,7 +60,7 @@ def split_crossed(
         up_power, down_power = power(analytic(up)), power(analytic(both - up))
         by_time = spectra(analytic(both) * (up_power / (up_power + down_power)))
         up = by_wavenumber + _BY_TIME * (by_time - by_wavenumber)
-    return [up, strong + both - up]
+    return up
 
 
 def _flat_events(traces: Complexes, power: Callable[[Complexes], Floats]) -> Complexes:

@@ -17,6 +17,7 @@ _OVERSAMPLING = 2.0  # of equation 9's step in ξ
 _BAND_ENERGY = 0.999
 _MOST_FOLDS = 12  # past this many times the Nyquist wavenumber, aliases can no longer be told apart
 _USUAL_SLOWNESS = 0.5e-3  # s/m; the first guess prefers faster waves to their slower aliases
+_WEIGHT_FLOOR = 1e-4
 _CAUCHY_SCALE = 0.01  # Liu's b, as a fraction of a frequency's largest amplitude
 _OPERATORS_HELD = 16  # frequencies
 
@@ -71,13 +72,18 @@ class Grid:
         around its own cell times that along its whole line."""
         amplitudes = amplitudes / (np.sqrt(np.einsum("wf,wf->f", amplitudes, amplitudes)) + np.float32(1e-30))
         by_slowness = amplitudes.take(self._cell_of_line) @ self._votes
-        nearby = _blurred(_blurred(_blurred(amplitudes).T).T.T).T
-        return _blurred(by_slowness.take(self._line_of_cell)) * nearby
+        weights = _blurred(_blurred(_blurred(amplitudes).T)).T * _blurred(by_slowness.take(self._line_of_cell))
+        return weights + weights.sum(axis=0) * self._least_weights
 
     @cached_property
     def _preference(self) -> Floats:
         usual = _USUAL_SLOWNESS * self.frequencies + 2 * (self.wavenumbers[1] - self.wavenumbers[0])
         return (1 / np.hypot(1, np.square(self.wavenumbers[:, None] / usual))).astype(np.float32)
+
+    @cached_property
+    def _least_weights(self) -> Floats:
+        """Events that end at a reflector spread over all wavenumbers, too thinly to win any weight of their own."""
+        return _WEIGHT_FLOOR * self._preference / self._preference.sum(axis=0)
 
     @cached_property
     def _votes(self) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.separation.fan_filter import LevelSpectra, Separation, component_spectra
 from vspsep_cli.separation.fans import Fan
-from vspsep_cli.separation.fxi.crossing import split_crossed, waves_cross
+from vspsep_cli.separation.fxi.crossing import crossed_share, crossed_upgoing
 from vspsep_cli.separation.fxi.inversion import Design
 from vspsep_cli.separation.fxi.windows import Solutions, Transform, Window
 from vspsep_cli.survey.gather import Gather
@@ -47,10 +47,11 @@ def spectrum(gather: Gather, *, align: bool = True, design: Design = _DEFAULT) -
 def _pass_fans(levels: LevelSpectra, fans: Sequence[Fan], design: Design) -> list[Complexes]:
     """The first two fans are up and down."""
     masked = partial(_masked, depths=levels.depths, frequencies=levels.band.frequencies, design=design)
-    if design.method != "pooled" or not levels.arrival or not waves_cross(levels, levels.arrival):
-        return masked(levels.values, fans)
-    directions = split_crossed(levels, levels.arrival, lambda spectra: masked(spectra, fans[:2]))
-    return directions + (masked(levels.values, fans[2:]) if fans[2:] else [])
+    up, down, *others = masked(levels.values, fans)
+    if design.method == "pooled" and levels.arrival and (share := crossed_share(levels, levels.arrival)) is not None:
+        moved = share * (crossed_upgoing(levels, levels.arrival, lambda spectra: masked(spectra, fans[:2])) - up)
+        up, down = up + moved, down - moved
+    return [up, down, *others]
 
 
 def _masked(

@@ -1,5 +1,6 @@
 """What makes the levels of one component alike: their times, their sizes and their polarity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,11 +15,14 @@ from vspsep_cli.core.running import running_mean, running_median
 from vspsep_cli.core.trends import Lines, neighbourhoods, robust_lines
 
 _NEIGHBOURS = 7  # levels that say what one among them should look like
+_MATCHING_ROUNDS = 2
 _CONVINCING = 0.7  # a correlation with those levels that chance does not reach
+_WELL_PICKED = 0.005  # periods, the median distance of good picks from where their levels match best
+_BLUNDER = 0.05  # periods
 _MISTIMED = 8.0  # times the median distance of the first breaks from their trend
 _SCAN_LEVELS = 11
 _STEEPEST = 1.4  # times the steepest first breaks, which leaves out S waves
-_CLEARLY_BETTER = 1.2  # the gain in stacked power for which a steeper moveout replaces the mirror image
+_CLEARLY_BETTER = 1.1  # the gain in stacked power for which a steeper moveout replaces the mirror image
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,13 @@ class Alignment:
     period: float
 
     @classmethod
-    def of(cls, traces: Floats, interval: float, depths: Floats, picks: Floats) -> Self:
+    def of(cls, traces: Floats, interval: float, depths: Floats, picks: Floats) -> "Alignment":
         size = np.sqrt(np.square(traces, dtype=float).sum(axis=1))
         period = interval * dominant_period((traces / size[:, None]).astype(np.float32)[:, None])
-        levels = cls(depths, picks, 2 * picks, size, period)
-        arrival, polarity = _mended(levels, levels.balanced(traces), interval)
-        levels = replace(levels, arrival=arrival, gain=polarity * size)
-        levels = replace(levels, two_way=2 * _travel_times(levels))
-        return replace(levels, two_way=levels.two_way + _steepening(levels, levels.balanced(traces), interval))
+        levels: Alignment = cls(depths, picks, 2 * picks, size, period)
+        for _ in range(_MATCHING_ROUNDS):
+            levels = _matched(levels, traces, interval)
+        return replace(levels, two_way=_two_way_times(levels, *_without_downgoing(levels, traces, interval)))
 
     def __getitem__(self, levels: slice) -> Self:
         return replace(self, **{name: getattr(self, name)[levels] for name in ("depth", "arrival", "two_way", "gain")})
@@ -79,10 +82,9 @@ def unclipped(band: Band) -> Band:
     return replace(band, samples=band.length)
 
 
-def _mended(levels: Alignment, traces: Floats, interval: float) -> tuple[Floats, Floats]:
-    """The arrivals and polarities. A level that is like its neighbours, but not at its pick, has one of them wrong."""
-    band = unclipped(levels.band(traces.shape[1], interval))
-    flat = band.forward(traces) * advances(levels.arrival, band)
+def _matched(levels: Alignment, traces: Floats, interval: float) -> Alignment:
+    """With each level moved, and turned over if need be, to where it is most like its neighbours."""
+    band, flat = _flattened(levels, traces, interval)
     pilots = running_median(band.inverse(flat), _NEIGHBOURS)
     pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + 1e-20
     middle = band.length // 2
@@ -90,44 +92,76 @@ def _mended(levels: Alignment, traces: Floats, interval: float) -> tuple[Floats,
     best = np.argmax(np.abs(likeness), axis=1)
     at_best = likeness[np.arange(len(best)), best]
     moved = levels.arrival + interval * (summits(np.abs(likeness), best) - middle)
-    astray = (np.abs(at_best) > _CONVINCING) & (likeness[:, middle] < _CONVINCING * np.abs(at_best))
     # A strong later wave may look like the first arrival too, but it is far from the other picks.
-    astray &= np.abs(moved - _trend(levels.depth, levels.arrival).values) < levels.period
-    return np.where(astray, moved, levels.arrival), np.where(astray, np.sign(at_best), 1)
-
-
-def _travel_times(levels: Alignment) -> Floats:
-    """An arrival far from the trend is mistimed, so the trend gives its travel time."""
-    trend = _trend(levels.depth, levels.arrival).values
-    distance = np.abs(levels.arrival - trend)
-    mistimed = distance > max(_MISTIMED * np.median(distance), levels.period / 8)
-    return np.where(mistimed, trend, levels.arrival)
-
-
-def _steepening(levels: Alignment, traces: Floats, interval: float) -> Floats:
-    """At an offset, reflections arrive more steeply than the direct wave. Scan for the time that this adds."""
-    slopes = _trend(levels.depth, levels.two_way / 2, _SCAN_LEVELS).slopes
-    room = _STEEPEST * np.quantile(slopes, 0.9) - slopes
-    step = levels.period * len(slopes) / (4 * _SCAN_LEVELS * np.ptp(levels.depth))  # a quarter period across a window
-    trials = step * np.arange(np.clip(room.max() / step, 3, 64))
-    band, spectra = _without_downgoing(levels, traces, interval)
-    spectra *= advances(-levels.two_way, band)
-    stacks = (running_mean(spectra * advances(-trial * levels.depth, band), _SCAN_LEVELS) for trial in trials)
-    power = running_mean(np.stack([np.vecdot(stack, stack).real for stack in stacks], axis=1), _SCAN_LEVELS)
-    best = np.argmax(power * (trials <= room[:, None]), axis=1)
-    better = power[np.arange(len(best)), best] > _CLEARLY_BETTER * power[:, 0]
-    slowness = running_mean((step * better * summits(power, best))[:, None], _SCAN_LEVELS)[:, 0]
-    return np.cumsum(slowness * np.diff(levels.depth, prepend=levels.depth[0]))
+    nearby = np.abs(moved - _trend(levels.depth, levels.arrival).values) < levels.period
+    convincing = nearby & (np.abs(at_best) > _CONVINCING)
+    # Good picks beat a match of whole traces, which reflections pull aside. Among such picks, only blunders move.
+    distance = np.abs(moved - levels.arrival) / levels.period
+    convincing &= (distance > _BLUNDER) | (at_best < 0) | (np.median(distance) > _WELL_PICKED)
+    arrival = np.where(convincing, moved, levels.arrival)
+    return replace(
+        levels, arrival=arrival, two_way=2 * arrival, gain=levels.gain * np.where(convincing, np.sign(at_best), 1)
+    )
 
 
 def _without_downgoing(levels: Alignment, traces: Floats, interval: float) -> tuple[Band, Complexes]:
     """The spectra of what a median leaves of the flattened traces, with loud events turned down."""
-    band = unclipped(levels.band(traces.shape[1], interval))
-    flat = band.inverse(band.forward(traces) * advances(levels.arrival, band))
+    band, spectra = _flattened(levels, traces, interval)
+    flat = band.inverse(spectra)
     rest = flat - running_median(flat, _SCAN_LEVELS)
     power = np.abs(uniform_filter1d(np.square(rest), round(3 * levels.period / interval)))
     return Band.of(rest / np.sqrt(power + power.mean() + 1e-30), interval, loss=0.1)
 
 
+def _two_way_times(levels: Alignment, band: Band, rest: Complexes) -> Floats:
+    """Those along which the `rest` stacks best.
+
+    The scatter of the arrivals comes either from the rock or from timing errors. And at an offset, reflections arrive
+    more steeply than the direct wave.
+    """
+
+    def power(two_way: Floats) -> Floats:
+        stacks = running_mean(rest * advances(-two_way, band), _SCAN_LEVELS)
+        return np.vecdot(stacks, stacks).real
+
+    exact = 2 * _travel_times(levels)
+    smooth = _smoothed(levels.depth, exact)
+    mirrored = smooth if power(smooth).sum() > _CLEARLY_BETTER * power(exact).sum() else exact
+    return mirrored + _steepening(levels, mirrored, power)
+
+
+def _travel_times(levels: Alignment) -> Floats:
+    """The arrivals, except that the trend stands in for one far from it, which is mistimed."""
+    trend = _trend(levels.depth, levels.arrival).values
+    distance = np.abs(levels.arrival - trend)
+    return np.where(distance > max(_MISTIMED * np.median(distance), levels.period / 8), trend, levels.arrival)
+
+
+def _steepening(levels: Alignment, two_way: Floats, power: Callable[[Floats], Floats]) -> Floats:
+    """Scan each level's neighbourhood for the extra slowness that has most `power`, and add it up along the well."""
+    slopes = _trend(levels.depth, two_way / 2, _SCAN_LEVELS).slopes
+    room = _STEEPEST * np.quantile(slopes, 0.9) - slopes
+    step = levels.period * len(slopes) / (4 * _SCAN_LEVELS * np.ptp(levels.depth))  # a quarter period across a window
+    trials = step * np.arange(np.clip(room.max() / step, 3, 64))
+    powers = running_mean(np.column_stack([power(two_way + trial * levels.depth) for trial in trials]), _SCAN_LEVELS)
+    best = np.argmax(powers * (trials <= room[:, None]), axis=1)
+    better = powers[np.arange(len(best)), best] > _CLEARLY_BETTER * powers[:, 0]
+    slowness = running_mean(step * better * summits(powers, best), _SCAN_LEVELS)
+    return np.cumsum(slowness * np.diff(levels.depth, prepend=levels.depth[0]))
+
+
+def _flattened(levels: Alignment, traces: Floats, interval: float) -> tuple[Band, Complexes]:
+    band = unclipped(levels.band(traces.shape[1], interval))
+    return band, band.forward(levels.balanced(traces)) * advances(levels.arrival, band)
+
+
 def _trend(depths: Floats, times: Floats, size: int = _NEIGHBOURS) -> Lines:
     return robust_lines(depths, times, neighbourhoods(len(depths), size))
+
+
+def _smoothed(depths: Floats, times: Floats) -> Floats:
+    """By a least-squares line through each level's neighbours."""
+    near = neighbourhoods(len(depths), _SCAN_LEVELS)
+    centre = depths[near].mean(axis=1)
+    run = depths[near] - centre[:, None]
+    return times[near].mean(axis=1) + (depths - centre) * np.vecdot(run, times[near]) / (np.vecdot(run, run) + 1e-9)

@@ -67,8 +67,9 @@ def _split(
             warn(f"{name} has only {found} live level(s), too few to separate; it is left in the residual")
         nothing = traces.with_samples(np.zeros_like(traces.samples))
         return nothing, nothing
-    levels = Alignment.of(samples, gather.interval, depths, picks[traces.live])
-    down, up = (levels.gain[:, None] * wave for wave in separator(levels.balanced(samples), gather.interval, levels))
+    swings = samples - samples.mean(axis=1, keepdims=True, dtype=float)  # a recorder's bias is no wave
+    levels = Alignment.of(swings, gather.interval, depths, picks[traces.live])
+    down, up = (levels.gain[:, None] * wave for wave in separator(levels.balanced(swings), gather.interval, levels))
     downgoing = traces.with_live_samples(down)
     up = up * _after_first_breaks(levels, gather) if enhance else samples - downgoing.live_samples
     return downgoing, traces.with_live_samples(up)

@@ -1,68 +1,46 @@
-"""What the adaptive method learns about a stretch of the well, and how each unknown shows in the spectra.
+"""How the unknowns of a stretch of the well show in its spectra.
 
-The levels are flattened on the downgoing wave, so that each records down + turn·up with turn = exp(iω·two_way).
+The levels are flattened on the downgoing wave, so that each records down + turn·up, with turn = exp(iω·two_way).
 Every unknown is real and shared by all frequencies, which is why the data can pin it down.
+Spectra are (level, frequency), and pairs of waves (level, wave, frequency).
 """
 
-from dataclasses import dataclass, replace
-from enum import IntEnum
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Complexes, Floats, Integers
+from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.band import Band
 from vspsep_cli.separation.moveout.alignment import Alignment, advances
+from vspsep_cli.separation.moveout.unknowns import Kind, Unknowns
 
-_BEDS_A_PERIOD = 6  # of two-way time, so that two neighbours can stand for a reflector anywhere between them
-_MOST_BEDS = 10  # between two levels
-
-
-class Kind(IntEnum):
-    """The first three belong to a level. Times are in radians at the dominant frequency."""
-
-    GAIN = 0  # the logarithm of a factor on its size: coupling, spreading and transmission
-    ARRIVAL = 1  # a correction to its pick, which the upgoing wave mirrors
-    STATIC = 2  # the part of that pick that is a timing error, which the upgoing wave does not mirror
-    REFLECTOR = 3  # a reflection coefficient between a level and the next
-    TREND = 4  # a steady change of the waves with depth
-
-
-# How far from zero each kind is expected to lie, before the data have had their say.
-SPREADS = {Kind.GAIN: 0.2, Kind.ARRIVAL: 0.1, Kind.STATIC: 0.05, Kind.REFLECTOR: 0.01, Kind.TREND: 0.03}
-_TRENDS = 3
+_REFLECTORS_A_PERIOD = 10  # of two-way time, so that two neighbours can stand for a boundary anywhere between them
+_MOST_REFLECTORS = 16  # between two levels
 
 
 @dataclass(frozen=True)
 class Well:
-    """The unknowns, level by level and with the trends last.
+    """The alignment that the fit starts from, and what has been learnt since.
 
-    level:  of each unknown but the trends; for a reflector, the level above it.
-    place:  how far each reflector lies towards the next level, from 0 to 1.
-    step:   from each level to the next, over the mean of such distances.
+    steps:     from each level to the next, over the mean of such distances.
+    fractions: of the way to the next level, for each reflector.
     """
 
     start: Alignment
     band: Band
-    kind: Integers
-    level: Integers
-    place: Floats
-    step: Floats
-    values: Floats
+    steps: Floats
+    fractions: Floats
+    unknowns: Unknowns
 
     @classmethod
     def of(cls, start: Alignment, band: Band) -> Self:
-        distance = np.diff(start.depth, append=start.depth[-1])
-        step = distance / max(distance.mean(), 1e-9)
-        beds = np.minimum(np.ceil(_BEDS_A_PERIOD * start.periods_a_level * step), _MOST_BEDS).astype(int)
-        kinds = [np.minimum(np.arange(Kind.REFLECTOR + count), Kind.REFLECTOR) for count in beds]
-        kind = np.concatenate([*kinds, np.full(_TRENDS, Kind.TREND)])
-        level = np.repeat(np.arange(len(step)), Kind.REFLECTOR + beds)
-        place = np.concatenate([(np.arange(count) + 0.5) / count for count in beds])
-        return cls(start, band, kind, level, place, step, np.zeros(len(kind)))
-
-    def with_values(self, values: Floats) -> Self:
-        return replace(self, values=values)
+        distances = np.diff(start.depth, append=start.depth[-1])
+        steps = distances / max(distances.mean(), 1e-9)
+        counts = np.minimum(np.ceil(_REFLECTORS_A_PERIOD * start.periods_a_level * steps), _MOST_REFLECTORS).astype(int)
+        fractions = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+        return cls(start, band, steps, fractions, Unknowns.of(counts, len(_trends(band.frequencies))))
 
     @property
     def arrival(self) -> Floats:
@@ -72,64 +50,75 @@ class Well:
     def two_way(self) -> Floats:
         return self.start.two_way + 2 * (self._seconds(Kind.ARRIVAL) - self._seconds(Kind.STATIC))
 
+    @cached_property
     def flattening(self) -> Complexes:
         """The factor that balances each level's spectrum and moves its downgoing wave to time zero."""
-        return self._advance(self.arrival) * np.exp(-self._all(Kind.GAIN))[:, None]
+        return advances(self.arrival, self.band) * np.exp(-self.unknowns[Kind.GAIN])[:, None]
 
+    @cached_property
     def turn(self) -> Complexes:
-        return self._advance(self.two_way)
+        turn = advances(self.two_way, self.band).astype(complex)
+        return turn / np.abs(turn)  # the smoother counts on it, to double precision
 
-    def effects(self, pilot: Complexes, turn: Complexes) -> tuple[Complexes, Complexes]:
-        """What a unit of each unknown adds, given the (level, wave, frequency) `pilot` that it acts on.
+    def recorded(self, waves: Complexes) -> Complexes:
+        return waves[:, 0] + self.turn * waves[:, 1]
 
-        First (unknown, triple, frequency) for those that have a level, as `core.kalman` takes them; then
-        (trend, level, wave, frequency), the steps that each trend makes the waves take.
-        """
-        kind = self.kind[: len(self.level)]
-        down, up = pilot[:, 0], turn * pilot[:, 1]
-        delay = -1j * self._relative_frequency
-        additions = np.zeros((len(kind), 3, len(delay)), complex)
-        additions[kind == Kind.GAIN, 0] = down + up
-        additions[kind == Kind.ARRIVAL, 0] = delay * (down - up)
-        additions[kind == Kind.STATIC, 0] = 2 * delay * up
-        between = (pilot + np.concatenate([pilot[1:], pilot[-1:]])) / 2
-        additions[kind == Kind.REFLECTOR, 1:] = self._reflections(between)
-        return additions, self._trends()[:, None] * (between * self.step[:, None, None])
+    def additions(self, pilot: Complexes) -> Complexes:
+        """What a unit of each unknown with a level adds there, as `core.kalman` takes it, if the waves are `pilot`."""
+        down, up = pilot[:, 0], self.turn * pilot[:, 1]
+        delay = -1j * self.band.frequencies * self.start.period
+        places = self.unknowns.places
+        additions = np.zeros((len(self.unknowns.level), 3, self.band.count), complex)
+        additions[places(Kind.GAIN), 0] = down + up
+        additions[places(Kind.ARRIVAL), 0] = delay * (down - up)
+        additions[places(Kind.STATIC), 0] = 2 * delay * up
+        additions[places(Kind.REFLECTOR), 1:] = self._scattering * _midway(pilot)[self._above, ::-1]
+        return additions
 
-    def changes(self, additions: Complexes, trends: Complexes) -> Complexes:
-        """(level, wave, frequency), how far the reflectors and trends have changed each wave since the first level."""
-        steps = np.tensordot(self._all(Kind.TREND), trends, 1)
-        first = np.searchsorted(self.level, np.arange(len(self.step)))
-        steps += np.add.reduceat(additions[:, 1:] * self.values[: len(self.level), None, None], first)
-        return accumulated(steps)
+    def trend_steps(self, pilot: Complexes) -> Complexes:
+        """(trend, level, wave, frequency), the steps that a unit of each trend makes the waves take."""
+        return _trends(self.band.frequencies * self.start.period)[:, None] * (
+            _midway(pilot) * self.steps[:, None, None]
+        )
 
-    def _reflections(self, waves: Complexes) -> Complexes:
+    def changes(self, pilot: Complexes) -> Complexes:
+        """How far the reflectors and trends have changed each wave since the first level."""
+        midway = _midway(pilot)
+        trend = np.tensordot(self.unknowns[Kind.TREND], _trends(self.band.frequencies * self.start.period), 1)
+        return accumulated(self._scattered * midway[:, ::-1] + trend * self.steps[:, None, None] * midway)
+
+    @cached_property
+    def _scattering(self) -> Complexes:
         """Particle velocity is continuous, so at a reflector each wave changes by a scaled copy of the other."""
-        above, two_way = self.level[self.kind[: len(self.level)] == Kind.REFLECTOR], self.two_way
-        turn = self._advance(two_way[above] + self.place * np.diff(two_way)[above])
-        return np.stack([turn * waves[above, 1], turn.conj() * waves[above, 0]], axis=1)
+        turn = advances(self.two_way[self._above] + self.fractions * np.diff(self.two_way)[self._above], self.band)
+        return np.stack([turn, turn.conj()], axis=1)
 
-    def _trends(self) -> Complexes:
-        """(trend, wave, frequency). The upgoing wave spreads the other way; both are absorbed, and so dispersed."""
-        absorption = self._relative_frequency
-        dispersion = 1j * absorption * np.log(absorption + 1e-9)
-        spreading = np.ones_like(absorption)
-        return np.array([[0 * spreading, spreading], [absorption, -absorption], [dispersion, -dispersion]])
+    @cached_property
+    def _scattered(self) -> Complexes:
+        """The same for all the reflectors below each level together, with their coefficients."""
+        coefficients = np.zeros((len(self.steps), len(self._above)), np.float32)
+        coefficients[self._above, np.arange(len(self._above))] = self.unknowns[Kind.REFLECTOR]
+        return np.tensordot(coefficients, self._scattering.view(np.float32), 1).view(np.complex64)
 
     @property
-    def _relative_frequency(self) -> Floats:
-        return self.band.frequencies * self.start.period
-
-    def _all(self, kind: Kind) -> Floats:
-        return self.values[self.kind == kind]
+    def _above(self) -> np.ndarray:
+        return self.unknowns.level[self.unknowns.places(Kind.REFLECTOR)]
 
     def _seconds(self, kind: Kind) -> Floats:
-        return self._all(kind) * self.start.period / (2 * np.pi)
-
-    def _advance(self, seconds: Floats) -> Complexes:
-        return advances(seconds, self.band).astype(complex)
+        return self.unknowns[kind] * self.start.period / (2 * np.pi)
 
 
 def accumulated(steps: Complexes) -> Complexes:
     """The sum of the steps above each level."""
     return np.cumsum(steps, axis=0) - steps
+
+
+def _trends(frequencies: Floats) -> Complexes:
+    """(trend, wave, frequency). The upgoing wave spreads the other way; both are absorbed, and so dispersed."""
+    spreading, absorption = np.ones_like(frequencies), frequencies
+    dispersion = 1j * frequencies * np.log(frequencies + 1e-9)
+    return np.array([[0 * spreading, spreading], [absorption, -absorption], [dispersion, -dispersion]])
+
+
+def _midway(waves: Complexes) -> Complexes:
+    return (waves + np.concatenate([waves[1:], waves[-1:]])) / 2

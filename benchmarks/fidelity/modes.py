@@ -1,0 +1,50 @@
+"""P from S on offset VSPs, by each of the four separators with its default settings."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from benchmarks.scoring import Score, decibels
+from benchmarks.spoilers import Spoiled, coarse, gapped, with_noise
+from benchmarks.surveys import offset_survey
+from vspsep_cli.modelling.synthetics import Shot
+from vspsep_cli.separation import cg_radon, fk_polarisation, fx, parametric
+from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.velocities import VelocityModel
+
+METHODS: dict[str, Callable[[Gather, VelocityModel], Any]] = {
+    "cg-radon": cg_radon.split_modes,
+    "parametric-separate": parametric.split_modes,
+    "fk-separate": fk_polarisation.split_modes,
+    "fx-separate": fx.split_modes,
+}
+_SEEDS_AND_OFFSETS = ((11, 300.0), (12, 600.0), (13, 900.0))
+_WHOLE = {"p": "P", "s": "S"}
+_UPGOING = {"p_up": "upgoing P", "s_up": "upgoing S"}
+
+
+def scores() -> Iterator[Score]:
+    """Each is the mean over three earths, with the source at another offset in each."""
+    found: dict[tuple[str, str], list[float]] = {}
+    for seed, offset in _SEEDS_AND_OFFSETS:
+        for case, shot, velocities, parts in _cases(seed, offset):
+            for method, split in METHODS.items():
+                result = split(shot.recorded, velocities)
+                for part in (part for part in parts if hasattr(result, part)):
+                    estimate, truth = (getattr(waves, part)[part[0]].samples for waves in (result, shot))
+                    found.setdefault((f"{case}: {parts[part]}", method), []).append(decibels(estimate, truth))
+    for (case, method), values in found.items():
+        yield Score(case, method, float(np.mean(values)))
+
+
+def _cases(seed: int, offset: float) -> Iterator[tuple[str, Shot | Spoiled, VelocityModel, dict[str, str]]]:
+    survey, thin = (offset_survey(seed, thin=thin, offsets=(offset,)) for thin in (False, True))
+    shot, earth = survey.shot, survey.earth
+    yield "15 m levels", shot, earth, _WHOLE | _UPGOING
+    yield "thin beds", thin.shot, thin.earth, _WHOLE
+    yield "noise 12 dB down", with_noise(shot, 12, survey.wavelet, seed=seed), earth, _WHOLE
+    yield "30 m levels", coarse(shot, 2), earth, _WHOLE
+    yield "30% of levels missing", gapped(shot, seed=seed), earth, _WHOLE
+    for case, factor in {"velocities 10% high": 1.1, "velocities 10% low": 0.9}.items():
+        yield case, shot, VelocityModel.of(earth.top, factor * earth.vp, factor * earth.vs), _WHOLE
