@@ -52,4 +52,17 @@ def delayed(traces: Floats, seconds: Floats | float, interval: float) -> Floats:
     seconds = np.asarray(seconds, dtype=float)
     band = Band.whole(traces.shape[-1], interval, padding=np.abs(seconds).max(initial=0) + 16 * interval)
     spectra = band.forward(traces)
-    return band.inverse(spectra * np.exp(-2j * np.pi * seconds[..., None] * band.frequencies).astype(spectra.dtype))
+    cycles = -seconds[..., None] * band.frequencies
+    return band.inverse(spectra * (phasors(cycles) if spectra.dtype == np.complex64 else np.exp(2j * np.pi * cycles)))
+
+
+def single_angles(cycles: Floats) -> Floats:
+    """In radians. Whole cycles are dropped first, so that single precision, which is many times faster, is enough."""
+    return (cycles - np.rint(cycles)).astype(np.float32) * np.float32(2 * np.pi)
+
+
+def phasors(cycles: Floats) -> Complexes:
+    """exp(2πi `cycles`), in single precision."""
+    angles, turned = single_angles(cycles), np.empty(cycles.shape, np.complex64)
+    turned.real, turned.imag = np.cos(angles), np.sin(angles)
+    return turned

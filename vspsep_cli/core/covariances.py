@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vspsep_cli.core import hermitian
 from vspsep_cli.core.arrays import Complexes, Integers
 from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.lanes import COMPLEX_LANES, conjugate_product, filled, load, product, real_parts, store
@@ -15,11 +16,12 @@ def solve_by_lag(covariances: Complexes, lag_of: Integers, vectors: Complexes, d
     """
     size, count = vectors.shape
     table, solutions = _in_blocks(covariances), _in_blocks(vectors)
-    table[:, 0] = table[:, 0].real + np.float32(damping)
+    table[:, 0] = table[:, 0].real
     if np.array_equal(lag_of, np.abs(np.arange(size)[:, None] - np.arange(size))):
+        table[:, 0] += np.float32(damping)
         _levinson(table, solutions)
     else:
-        _cholesky(table, lag_of, solutions)
+        _cholesky(table, lag_of, solutions, damping)
     return solutions.swapaxes(0, 1).reshape(size, -1)[:, :count]
 
 
@@ -60,11 +62,10 @@ def _levinson(table: Complexes, vectors: Complexes) -> None:
                 store(vectors, (block, row, 0), load(vectors, (block, row, 0)) + product(step, backward))
 
 
-def _cholesky(table: Complexes, lag_of: Integers, vectors: Complexes) -> None:
-    from vspsep_cli.core import hermitian
-
-    no_diagonal = np.zeros_like(vectors[0])
+def _cholesky(table: Complexes, lag_of: Integers, vectors: Complexes, damping: float) -> None:
+    """Repeated levels have lag zero off the diagonal too, where the damping does not belong."""
+    diagonal = np.full_like(vectors[0], damping)
     for lags, vector in zip(table, vectors, strict=True):
         matrix = lags.take(lag_of, axis=0)[None]
-        hermitian.factorise(matrix, no_diagonal)
+        hermitian.factorise(matrix, diagonal)
         hermitian.solve(matrix, vector, vector)

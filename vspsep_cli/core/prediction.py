@@ -10,6 +10,7 @@ from vspsep_cli.core.arrays import Complexes
 
 _ORDER = 12
 _LEVELS_FITTED = 64  # at each end, since the waves further in have other velocities
+_WHITENING = 1e-7  # of a column's energy; a filter fitted to rounding errors would grow without bound
 _TINY = 1e-30
 
 
@@ -18,10 +19,11 @@ def burg(series: Complexes, order: int) -> tuple[Complexes, Complexes]:
     error_filter = np.zeros((order + 1, series.shape[1]), series.dtype)
     error_filter[0] = 1
     forward = backward = series
+    least = _WHITENING * np.sum(np.square(np.abs(series)), axis=0) + _TINY
     for stage in range(1, order + 1):
         forward, backward = forward[1:], backward[:-1]
         power = np.sum(np.square(np.abs(forward)) + np.square(np.abs(backward)), axis=0)
-        reflection = np.sum(forward * backward.conj(), axis=0) * (-2 / (power + _TINY))
+        reflection = np.sum(forward * backward.conj(), axis=0) * (-2 / (power + least))
         forward, backward = forward + reflection * backward, backward + reflection.conj() * forward
         error_filter[: stage + 1] += reflection * error_filter[stage::-1].conj()
     return error_filter, forward
@@ -45,9 +47,17 @@ def predicted(series: Complexes, count: int) -> Complexes:
     return rows[order:]
 
 
-def made_periodic(series: Complexes, length: int) -> Complexes:
-    """`series` continued to `length` rows, where what follows its end fades into what precedes its start."""
+def made_periodic(series: Complexes, length: int, sets: int = 1) -> Complexes:
+    """`series` continued to `length` rows, where what follows its end fades into what precedes its start.
+
+    Rows that lie much closer than a wavelength are dealt into interleaved `sets`, which a short filter can follow.
+    """
     count = length - len(series)
     fade = np.square(np.cos(np.linspace(0, np.pi / 2, count + 2, dtype=np.float32)[1:-1, None]))
-    after, before = predicted(series, count), predicted(series[::-1], count)[::-1]
+
+    def following(rows: Complexes) -> Complexes:
+        side_by_side = rows[len(rows) % sets :].reshape(len(rows) // sets, -1)
+        return predicted(side_by_side, -(-count // sets)).reshape(-1, rows.shape[1])[:count]
+
+    after, before = following(series), following(series[::-1])[::-1]
     return np.concatenate([series, fade * after + (1 - fade) * before])

@@ -8,9 +8,11 @@ from vspsep_cli.core.arrays import Complexes
 from vspsep_cli.core.threads import chunks, spread
 from vspsep_cli.separation.fan_filter import LevelSpectra, Separation
 from vspsep_cli.separation.fans import Fan
+from vspsep_cli.separation.spacing import interleaved_sets
 from vspsep_cli.separation.wavenumbers import DepthTransform
 from vspsep_cli.survey.gather import Gather
 
+_SHORTEST_SET = 48  # levels
 _CELLS = 250_000  # levels times frequencies in one piece of work
 
 
@@ -23,7 +25,8 @@ def split_directions(gather: Gather, *, keep: Fan | None = None, align: bool = T
 
 
 def _pass_fans(levels: LevelSpectra, fans: Sequence[Fan]) -> list[Complexes]:
-    transform, frequencies = DepthTransform.of(levels.depths), levels.band.frequencies
+    frequencies, power = levels.band.frequencies, np.square(np.abs(levels.values)).mean(axis=0)
+    transform = DepthTransform.of(levels.depths, interleaved_sets(levels.depths, frequencies, power, _SHORTEST_SET))
     wavenumbers = transform.wavenumbers[:, None]
     gridded = transform.on_grid(levels.values, frequencies)
 

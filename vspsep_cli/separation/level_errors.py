@@ -14,6 +14,7 @@ from scipy.linalg import solveh_banded
 
 from vspsep_cli.arrivals.picking import first_arrivals
 from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.band import phasors
 from vspsep_cli.core.excerpts import excerpts
 from vspsep_cli.core.prediction import interpolation_errors
 from vspsep_cli.core.trends import neighbourhoods
@@ -46,8 +47,7 @@ class Factors:
 
     def spectra(self, frequencies: Floats) -> Complexes:
         """(level, frequency)."""
-        phase = np.outer(self.delays, -2 * np.pi * frequencies).astype(np.float32)
-        return np.exp(self.logs.real, dtype=np.float32)[:, None] * (np.cos(phase) + 1j * np.sin(phase))
+        return np.exp(self.logs.real, dtype=np.float32)[:, None] * phasors(np.outer(-self.delays, frequencies))
 
 
 @dataclass(frozen=True)

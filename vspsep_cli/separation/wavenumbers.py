@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
+from vspsep_cli.core.band import phasors
 from vspsep_cli.core.prediction import made_periodic
 
 _PREDICTED_LEVELS = 96
@@ -17,14 +18,18 @@ _MOST_NODES = 8  # for each level
 
 @dataclass(frozen=True)
 class DepthTransform:
-    """Spectra at `depths` (m, increasing) to and from wavenumbers, through a grid of `count` levels `step` apart."""
+    """Spectra at `depths` (m, increasing) to and from wavenumbers, through a grid of `count` levels `step` apart.
+
+    Past its ends, the grid is predicted in interleaved `sets`.
+    """
 
     depths: Floats
     step: float
     count: int
+    sets: int
 
     @classmethod
-    def of(cls, depths: Floats) -> Self:
+    def of(cls, depths: Floats, sets: int = 1) -> Self:
         """For live levels at two or more different depths."""
         steps = np.diff(np.unique(depths))
         usual = np.quantile(steps, 0.4, method="lower")
@@ -32,12 +37,12 @@ class DepthTransform:
         whole = np.abs(steps / usual - np.rint(steps / usual)).max() < 0.1
         nodes = np.rint(steps / usual).sum() if whole else round(np.ptp(depths) / usual)
         count = int(min(nodes, _MOST_NODES * len(steps))) + 1
-        return cls(depths, float(np.ptp(depths)) / (count - 1), count)
+        return cls(depths, float(np.ptp(depths)) / (count - 1), count, sets)
 
     @cached_property
     def wavenumbers(self) -> Floats:
         """In cycles/m, positive for downgoing waves, in the FFT's order."""
-        return fft.fftfreq(fft.next_fast_len(self.count + _PREDICTED_LEVELS), self.step)
+        return fft.fftfreq(fft.next_fast_len(self.count + self.sets * _PREDICTED_LEVELS), self.step)
 
     def forward(self, spectra: Complexes, frequencies: Floats) -> Complexes:
         """(level, frequency) to (wavenumber, frequency), with levels predicted in the gaps and past both ends."""
@@ -59,7 +64,7 @@ class DepthTransform:
         return gridded
 
     def from_grid(self, gridded: Complexes) -> Complexes:
-        return fft.ifft(made_periodic(gridded, len(self.wavenumbers)), axis=0)
+        return fft.ifft(made_periodic(gridded, len(self.wavenumbers), self.sets), axis=0)
 
     def inverse(self, amplitudes: Complexes) -> Complexes:
         """(wavenumber, frequency) to (level, frequency)."""
@@ -76,5 +81,4 @@ class DepthTransform:
 
     @cached_property
     def _waves_between_nodes(self) -> Complexes:
-        cycles = np.outer(self.depths[~self._nearest[1]] - self.depths[0], self.wavenumbers)
-        return np.exp(-2j * np.pi * cycles).astype(np.complex64)
+        return phasors(np.outer(self.depths[0] - self.depths[~self._nearest[1]], self.wavenumbers))

@@ -9,7 +9,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 from vspsep_cli.core.threads import chunks
-from vspsep_cli.separation.fxi.bases import Basis, SlownessBasis, WavenumberBasis
+from vspsep_cli.separation.fxi.bases import Basis
 
 Method = Literal["pooled", "liu", "tau-p"]
 
@@ -71,7 +71,7 @@ class Grid:
         """A wave lies along a line ξ = p f, and its aliases and leakage do not. So each weight is the amplitude
         around its own cell times that along its whole line."""
         amplitudes = amplitudes / (np.sqrt(np.einsum("wf,wf->f", amplitudes, amplitudes)) + np.float32(1e-30))
-        by_slowness = amplitudes.take(self._cell_of_line) @ self._votes
+        by_slowness = np.einsum("wf,f->w", amplitudes.take(self._cell_of_line), self._votes)
         weights = _blurred(_blurred(_blurred(amplitudes).T)).T * _blurred(by_slowness.take(self._line_of_cell))
         return weights + weights.sum(axis=0) * self._least_weights
 
@@ -109,7 +109,7 @@ def invert(spectra: Complexes, depths: Floats, grid: Grid, design: Design) -> It
     """The plane waves that make up (level, frequency): for each run of frequencies, its basis and their amplitudes."""
     if design.method == "tau-p":
         for run in chunks(len(grid.frequencies), _OPERATORS_HELD):
-            basis: Basis = SlownessBasis(depths, grid.wavenumbers / grid.top, grid.frequencies[run])
+            basis = Basis.of_slownesses(depths, grid.wavenumbers / grid.top, grid.frequencies[run])
             unaliased = np.abs(basis.wavenumbers) <= grid.nyquist  # equation 8
             yield (
                 run,
@@ -117,7 +117,7 @@ def invert(spectra: Complexes, depths: Floats, grid: Grid, design: Design) -> It
                 _reweighted(basis, spectra[:, run], np.abs, partial(_cauchy_weights, used=unaliased), design),
             )
         return
-    basis = WavenumberBasis(depths, grid.wavenumbers)
+    basis = Basis.of_wavenumbers(depths, grid.wavenumbers)
     if design.method == "liu":
         yield slice(None), basis, _reweighted(basis, spectra, np.abs, _cauchy_weights, design)
     else:

@@ -11,11 +11,11 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.threads import spread
 from vspsep_cli.separation.fxi.bases import Basis
 from vspsep_cli.separation.fxi.inversion import Design, Grid, invert
+from vspsep_cli.separation.spacing import interleaved_sets, usual_spacing
 
 Result = TypeVar("Result")
 Solutions = Iterator[tuple[slice, Basis, Complexes]]
 
-_SHORTEST_STEP = 200.0  # m·Hz; at the dominant frequency, a fifteenth of a wavelength in usual rock
 _OVERLAP = 0.4
 
 
@@ -39,11 +39,8 @@ class Transform:
 
     @classmethod
     def of(cls, spectra: Complexes, depths: Floats, frequencies: Floats, design: Design) -> Self:
-        """Levels as dense as a fibre's are dealt into interleaved sets, so that a window still spans wavelengths."""
         power = np.mean(np.square(np.abs(spectra)), axis=0)
-        dominant = np.average(frequencies[1:], weights=power[1:] + 1e-30)
-        dense = _SHORTEST_STEP / dominant / (np.ptp(depths) / (len(depths) - 1))
-        sets = max(min(int(dense), math.ceil(len(depths) / design.window)), 1)
+        sets = interleaved_sets(depths, frequencies, power, design.window)
         windows = [
             window for first in range(sets) for window in _windows(range(first, len(depths), sets), design.window)
         ]
@@ -59,10 +56,6 @@ class Transform:
             return use(window, invert(self.spectra[window.levels], self.depths[window.levels], self.grid, self.design))
 
         return spread(solved, self.windows)
-
-
-def usual_spacing(depths: Floats) -> float:
-    return float(np.median(np.diff(np.unique(depths))))
 
 
 def _windows(levels: range, size: int) -> list[Window]:

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.arrivals.detection import dominant_period
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.band import Band
+from vspsep_cli.core.band import Band, phasors
 from vspsep_cli.core.excerpts import summits
 from vspsep_cli.core.running import running_mean, running_median
 from vspsep_cli.core.trends import Lines, neighbourhoods, robust_lines
@@ -72,9 +72,7 @@ class Alignment:
 
 def advances(seconds: Floats, band: Band) -> Complexes:
     """(level, frequency), the factors that make each level this much earlier."""
-    cycles = seconds[:, None] * band.frequencies
-    angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)  # single precision is many times faster
-    return np.cos(angles) + 1j * np.sin(angles)
+    return phasors(seconds[:, None] * band.frequencies)
 
 
 def unclipped(band: Band) -> Band:
