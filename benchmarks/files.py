@@ -1,13 +1,16 @@
 """Modelled surveys as files of any size."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import segyio
 
 from benchmarks.commands import run
 from benchmarks.earths import blocky_earth
+from benchmarks.timing import best_seconds
 
 _FILE_HEADERS = 3600
 
@@ -20,6 +23,30 @@ def write_model(folder: Path, name: str, *, water: float | None = None, outputs:
     config = {"velocities": layers, "monitor": {"direct_distance": 1, "ghost_distance": 9}, "model": model}
     (folder / f"{name}.yaml").write_text(json.dumps(config))
     run(f"model -c {name}.yaml -o {name}.sgy {outputs}", folder)
+
+
+def write_zero_offset(
+    folder: Path, name: str, *, levels: int = 211, samples: int = 1500, first: float = 700, step: float = 5, **more: str
+) -> None:
+    """One shot of a vibrator at the well head, on `z` at 1 ms."""
+    depths = {"first": first, "step": step, "count": levels}
+    shot = {"source": {"kind": "vertical-force"}, "components": ["z"], "wavelet": "ricker:40", "interval": 0.001}
+    write_model(folder, name, **shot, depths=depths, samples=samples, **more)
+
+
+def read_samples(path: Path) -> np.ndarray:
+    with segyio.open(path, ignore_geometry=True) as file:
+        return file.trace.raw[:]
+
+
+def seconds_a_gather(line: str, folder: Path, shots: int) -> float:
+    """What one more gather costs on one thread, reading and writing included. `{}` in `line` stands for one.sgy."""
+    repeat_shots(folder / "one.sgy", folder / "many.sgy", shots + 1)
+    one, many = (
+        best_seconds(partial(run, line.format(name) + " --quiet --jobs 1", folder), 3)
+        for name in ("one.sgy", "many.sgy")
+    )
+    return (many - one) / shots
 
 
 def repeat_shots(source: Path, target: Path, count: int, *, shuffled: bool = False) -> None:

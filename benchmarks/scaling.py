@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.commands import Cost, cost, run
-from benchmarks.files import repeat_shots, write_model
+from benchmarks.files import repeat_shots, write_model, write_zero_offset
 
 _LEVELS, _SAMPLES, _SHOTS = 40, 500, 8
 SIZES = {
@@ -58,20 +58,14 @@ def large_files() -> Iterator[tuple[str, Cost]]:
     """Long files in two trace orders, and one gather of a fibre's size, on all cores."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        vibrator = {
-            "source": {"kind": "vertical-force"},
-            "components": ["z"],
-            "wavelet": "ricker:40",
-            "interval": 0.001,
-        }
-        write_model(folder, "one", **vibrator, depths={"first": 700, "step": 5, "count": 211}, samples=1500)
+        write_zero_offset(folder, "one")
         for shuffled in (False, True):
             for shots in (30, 300):
                 repeat_shots(folder / "one.sgy", folder / "many.sgy", shots, shuffled=shuffled)
                 order = "traces shuffled" if shuffled else "by shot"
                 label = f"`fk-separate`, {shots} shots of 211 × 1500, {order}"
                 yield label, cost("fk-separate many.sgy --up up.sgy --quiet", folder)
-        write_model(folder, "fibre", **vibrator, depths={"first": 200, "step": 1, "count": 2000}, samples=4000)
+        write_zero_offset(folder, "fibre", levels=2000, samples=4000, first=200, step=1)
         for command in ("fk-separate", "fxi-radon", "moveout-separate"):
             line = f"{command} fibre.sgy --up up.sgy --down down.sgy --quiet"
             yield f"`{command}`, one gather of 2000 × 4000", cost(line, folder)

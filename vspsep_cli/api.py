@@ -24,7 +24,7 @@ from vspsep_cli.survey.velocities import VelocityModel as VelocityModel
 File = str | PathLike[str]
 
 _DIRECTION_MODULES = {"moveout-separate": "moveout.split", "fxi-radon": "fxi.split", "fk-separate": "fk"}
-_MODE_MODULES = {"cg-radon": "cg_radon", "fk-separate": "fk_polarisation", "parametric-separate": "parametric"}
+_MODE_MODULES = {"cg-radon": "cg_radon.split", "fk-separate": "fk_polarisation", "parametric-separate": "parametric"}
 
 
 def read_gathers(*inputs: File, config: File | None = None) -> Iterator[Gather]:

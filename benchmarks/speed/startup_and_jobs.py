@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.commands import run
-from benchmarks.files import repeat_shots, write_model
+from benchmarks.files import repeat_shots, write_zero_offset
 from benchmarks.timing import Ratio, best_seconds
 
-_SHOTS = 200
+_SHOTS = 400
 
 
 def ratios() -> Iterator[Ratio]:
@@ -21,8 +21,7 @@ def ratios() -> Iterator[Ratio]:
         theirs = best_seconds(partial(subprocess.run, [sys.executable, "-c", "import click"], check=True), 15)
         yield Ratio("`vspsep --help`", '`python -c "import click"`', ours, theirs, floor=3, goal=1.5, faster=False)
 
-        shot = {"source": {"kind": "vertical-force"}, "depths": {"first": 700, "step": 5, "count": 211}}
-        write_model(folder, "one", **shot, components=["z"], wavelet="ricker:40", interval=0.001, samples=1500)
+        write_zero_offset(folder, "one")
         repeat_shots(folder / "one.sgy", folder / "many.sgy", _SHOTS)
         one, two = (
             best_seconds(partial(run, f"fxi-radon many.sgy --up up.sgy --quiet --jobs {jobs}", folder), 3)

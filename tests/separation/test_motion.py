@@ -1,4 +1,4 @@
-"""What the three separators that are built on `Motion` have in common."""
+"""What the four separators that are built on `Motion` have in common."""
 
 import numpy as np
 import pytest
@@ -8,13 +8,14 @@ from benchmarks.surveys import modelled, offset_survey
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.errors import DataError, SettingsError, TooFewLevelsError, VspsepWarning
 from vspsep_cli.separation import fk_polarisation, fx, parametric
+from vspsep_cli.separation.cg_radon import split as cg_radon
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.velocities import VelocityModel
 
 ROCK = VelocityModel.of(0, 2400, 1300, 2200)
 
 
-@pytest.fixture(params=[fx, fk_polarisation, parametric], ids=lambda module: module.__name__.split(".")[-1])
+@pytest.fixture(params=[cg_radon, fx, fk_polarisation, parametric], ids=lambda module: module.__name__.split(".")[-1])
 def split(request):
     return request.param.split_modes
 

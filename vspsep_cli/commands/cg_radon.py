@@ -83,7 +83,8 @@ def command(
     \b
       vspsep cg-radon rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
     """
-    from vspsep_cli.separation.cg_radon import Fans, Settings, split_modes
+    from vspsep_cli.separation.cg_radon.settings import Fans, Settings
+    from vspsep_cli.separation.cg_radon.split import split_modes
 
     given = {name: value for name, value in choices.items() if value is not None}
     _refuse_unused(given)

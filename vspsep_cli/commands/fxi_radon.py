@@ -28,8 +28,8 @@ _SPECTRUM = Output(
 @click.option(
     "--stabiliser",
     type=click.FloatRange(1e-5, 10),
-    default=2e-5,
-    help="The power of the noise over that of the waves; raise it to leave more noise in the residual.",
+    help="The power of the noise over that of the waves; raise it to leave more noise in the residual.  "
+    "[default: 2e-5; 1e-3 for tau-p]",
 )
 @click.option(
     "--max-slowness",
@@ -44,7 +44,7 @@ def command(
     align: bool,
     window: int,
     iterations: int,
-    stabiliser: float,
+    stabiliser: float | None,
     max_slowness: float,
 ) -> None:
     """Separate up from down with the high-resolution f-ξ Radon transform (Liu et al.).

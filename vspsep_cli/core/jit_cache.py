@@ -61,12 +61,18 @@ class KernelCache(NullCache):
 
     def _digest(self, payload: bytes) -> bytes:
         """Covers the source as well, so that an upgrade makes the file stale."""
-        sources = (Path(self._function.__code__.co_filename), _CORE / "jit.py")
-        return hashlib.sha256(b"".join([*(source.read_bytes() for source in sources), payload])).digest()
+        source = Path(self._function.__code__.co_filename).read_bytes()
+        return hashlib.sha256(source + _core_digest() + payload).digest()
 
 
 def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
     dispatcher._cache = KernelCache(function)
+
+
+@cache
+def _core_digest() -> bytes:
+    """Kernels inline helpers from other files of the core."""
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(_CORE.glob("*.py")))).digest()
 
 
 @cache

@@ -30,18 +30,19 @@ def fit_window(recording: Recording, window: Window, settings: Settings) -> Fit:
     least_gain = settings.tolerance * _energy(residual)
 
     panels, direction = np.zeros((2, 2, len(radon.slownesses), radon.samples), np.float32)
-    previous = np.inf
+    change = np.zeros_like(residual)
     for iteration in range(settings.iterations or ITERATIONS):
         if _energy(residual) <= noise:
             break
         stacks = radon.decomposed(weights * residual)
         masks = _masks(*radon.semblance(stacks, weights * residual), settings.relaxation, iteration)
-        gradient = masks * radon.rho_filtered(stacks)  # (3-39)
-        direction = gradient + _energy(gradient) / previous * direction  # (3-40, 3-41)
-        previous = _energy(gradient) + _TINY
-        change = weights * radon.motion(masks * direction)  # (3-34)
+        gradient = np.square(masks) * radon.rho_filtered(stacks)  # (3-39)
+        gradient_change = weights * radon.motion(gradient)  # (3-34)
+        # (3-40) in the form that keeps steps conjugate while the masks move; the ratio of gradients stalls then.
+        beta = -float(np.vdot(gradient_change, change)) / (_energy(change) + _TINY)
+        direction, change = gradient + beta * direction, gradient_change + beta * change  # (3-41)
         step = float(np.vdot(residual, change)) / (_energy(change) + _TINY)  # the exact minimum of (3-38)
-        panels += step * masks * direction
+        panels += step * direction
         residual -= step * change
         if step**2 * _energy(change) <= least_gain:  # (3-42)
             break

@@ -19,6 +19,7 @@ _MOST_FOLDS = 12  # past this many times the Nyquist wavenumber, aliases can no 
 _USUAL_SLOWNESS = 0.5e-3  # s/m; the first guess prefers faster waves to their slower aliases
 _WEIGHT_FLOOR = 1e-4
 _CAUCHY_SCALE = 0.01  # Liu's b, as a fraction of a frequency's largest amplitude
+_STABILISERS = {"pooled": 2e-5, "liu": 2e-5, "tau-p": 1e-3}  # slownesses crowd together at low frequencies
 _OPERATORS_HELD = 16  # frequencies
 
 
@@ -30,14 +31,14 @@ class Design:
                   from all frequencies together, which carries them past the Nyquist wavenumber.
     window:       the levels that are inverted together.
     iterations:   how often the weights are renewed and the levels fitted.
-    stabiliser:   ε², the power of the noise over that of the waves.
+    stabiliser:   ε², the power of the noise over that of the waves; None is the method's own.
     max_slowness: of the waves that `pooled` and `tau-p` look for, in s/m.
     """
 
     method: Method = "pooled"
     window: int = 64
     iterations: int = 3
-    stabiliser: float = 2e-5
+    stabiliser: float | None = None
     max_slowness: float = 1.5e-3
 
 
@@ -135,7 +136,7 @@ def _reweighted(
     taper = np.square(np.sin(np.pi * (basis.depths + margin) / (basis.depths[-1] + 2 * margin)), dtype=np.float32)
     sizes = first_guess(basis.adjoint(taper[:, None] * spectra))
     for _ in range(design.iterations):
-        amplitudes = basis.solve(spectra, weights_for(sizes), design.stabiliser)
+        amplitudes = basis.solve(spectra, weights_for(sizes), design.stabiliser or _STABILISERS[design.method])
         sizes = np.abs(amplitudes)
     return amplitudes
 

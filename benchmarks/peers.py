@@ -1,0 +1,32 @@
+"""What a user of PyLops would run for the same jobs."""
+
+import numpy as np
+import pylops
+
+from vspsep_cli.core.arrays import Floats
+
+SLOWNESSES = np.linspace(-0.6e-3, 0.6e-3, 201)  # s/m
+_TOP_FREQUENCY = 125.0  # Hz
+_SPARSITY = 1e-3  # of the largest stack; the best power of ten on these surveys
+
+
+def fista_upgoing(samples: Floats, depths: Floats, interval: float, *, iterations: int = 100) -> Floats:
+    """The negative slownesses of a sparse τ-p panel, from `FourierRadon2D` and FISTA."""
+    times, length = interval * np.arange(samples.shape[1]), 1 << samples.shape[1].bit_length()
+    band = (0, int(_TOP_FREQUENCY * length * interval))
+    radon = pylops.signalprocessing.FourierRadon2D(
+        times, depths - depths.mean(), SLOWNESSES, length, flims=band, engine="numba", dtype="float32"
+    )
+    scale = np.abs(samples).max()
+    data = samples / scale
+    # The operator's largest eigenvalue is at zero frequency, so the step needs no search.
+    step, threshold = 1 / (len(depths) * len(SLOWNESSES)), _SPARSITY * np.abs(radon.H @ data).max()
+    panel = pylops.optimization.sparsity.fista(radon, data.ravel(), niter=iterations, eps=threshold, alpha=step)[0]
+    return radon @ (panel.reshape(radon.dims) * (SLOWNESSES < 0)[:, None]) * scale
+
+
+def slant_stack(positions: Floats, interval: float, samples: int) -> pylops.LinearOperator:
+    """`Radon2D` with the numba engine and its table, about the middle position."""
+    return pylops.signalprocessing.Radon2D(
+        interval * np.arange(samples), positions, SLOWNESSES, engine="numba", dtype="float32"
+    )
