@@ -3,7 +3,7 @@
 Time zero is the centre of a Ricker wavelet. Further keywords are those of the config's `model` section.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
 
@@ -38,14 +38,17 @@ class Survey:
         """(shot, level, time), for a part such as "total" or "p_up"."""
         return np.stack([getattr(shot, part)[component].samples for shot in self.shots])
 
+    def line(self, part: str) -> Gather:
+        """Every shot at every level."""
+        gathers = [getattr(shot, part) for shot in self.shots]
+        columns = [np.stack([getattr(each.stations, field.name) for each in gathers]) for field in fields(Stations)]
+        stations, first = Stations(*(column.T.ravel() for column in columns)), gathers[0]
+        samples = {name: np.vstack(self.array(part, name).swapaxes(0, 1)) for name in first.components}
+        return Gather.of(samples, stations, first.interval, first.start)
+
     def receiver_gather(self, part: str) -> Gather:
         """Every shot at the first level."""
-        first = getattr(self.shot, part)
-        samples = {name: self.array(part, name)[:, 0] for name in first.components}
-        offsets, records = zip(*((shot.offset, shot.record) for shot in self.shots), strict=True)
-        source_depth = first.stations.source_depth[0]
-        stations = Stations.in_well(first.depths[0], offset=offsets, source_depth=source_depth, record=records)
-        return Gather.of(samples, stations, first.interval, first.start)
+        return self.line(part).select(slice(len(self.shots)))
 
 
 def modelled(

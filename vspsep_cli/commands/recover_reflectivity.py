@@ -110,7 +110,7 @@ class _Slownesses(click.ParamType):
     type=click.FloatRange(1e-9, 1),
     default=1e-3,
     metavar="FRACTION",
-    help="Of the downgoing power at each frequency, added to it before dividing.",
+    help="Of the downgoing power at each frequency, added to it before dividing; inversion adds ten times it.",
 )
 def command(
     job: Job,

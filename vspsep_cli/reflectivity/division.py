@@ -12,7 +12,7 @@ from vspsep_cli.reflectivity.walkaways import P, S, Site
 from vspsep_cli.reflectivity.wavefields import Wavefields
 
 _TAPER_FROM = 0.75  # of the longest offset
-_DECAY = 4.0  # nepers over the record
+_DECAY = 2.0  # nepers over the record; undoing more would swell the late noise
 _FAINT = 1e-3  # of the peak power; weaker frequencies are stabilised as if they were this strong
 _ROLL_OFF = 0.85  # of the highest frequency
 _STEEP = 0.4  # the sine of P's angle, up to which the lighting is judged

@@ -21,6 +21,7 @@ from vspsep_cli.survey.wavelets import Wavelet
 Method = Literal["inversion", "division"]
 
 _GRAZING = 0.85  # the sine from which the waves of a point source are faded out
+_WARIER = 10.0  # times the stabiliser, for what the reflectors leave, which is mostly noise
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,8 @@ class Recovery:
             return divide(plane_waves(self.sources, UP, hankel), down, self.axes, self.stabiliser)
         rest = hankel.sum_over_offsets(self.inversion.weighted_residual, orders(self.sources))
         rest = rest * self.inversion.tolerance.roughness(hankel, self.axes.reach)
-        return self.inversion.reflectivity(self.site, self.axes, hankel.slownesses) + divide(
-            rest, down, self.axes, self.stabiliser
-        )
+        divided = divide(rest, down, self.axes, _WARIER * self.stabiliser)
+        return self.inversion.reflectivity(self.site, self.axes, hankel.slownesses) + divided
 
     def _shaped(self, spectra: Complexes) -> Floats:
         band = self.axes.band

@@ -16,7 +16,7 @@ from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
 from vspsep_cli.core.hankel import single
 from vspsep_cli.core.threads import chunks, spread
 from vspsep_cli.errors import warn
-from vspsep_cli.reflectivity.axes import Axes
+from vspsep_cli.reflectivity.axes import Axes, falling
 from vspsep_cli.reflectivity.point_sources import Family
 from vspsep_cli.reflectivity.walkaways import DOWN, UP, P, Recording, S, Site, Walkaway
 
@@ -29,6 +29,7 @@ _FIRST_UPGOING = 0.03  # power, over that of the downgoing waves
 _SMOOTHING = 1.5  # sources
 _WEAKEST = 1e-3  # of a family's mean power
 _LENIENCE = 10.0
+_TOO_LONG = (0.3, 1.5)  # P wavelengths in the spread; under this, huge P and S waves cancel to fit anything
 _POOR_FIT = 0.25  # of the energy
 
 
@@ -59,6 +60,7 @@ class Wavefields:
             fields[recording.directions, :, 1:] = np.concatenate(waves, axis=2)
             variance[recording.directions, :, 1:] = np.concatenate(errors, axis=2)
             _warn_if_unexplained(walkaway, sum(left) / np.square(np.abs(spectra)).sum())
+        fields *= single(1 - falling(band.frequencies * axes.reach / site.velocities[P], *_TOO_LONG))[:, None]
         _warn_if_upside_down(walkaway, fields[..., count:])
         size = float(linalg.norm(fields[DOWN, ..., count:].ravel()) / np.sqrt(len(offsets) - count))
         fields, variance = fields / size, variance / size**2
