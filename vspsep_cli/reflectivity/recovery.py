@@ -8,12 +8,12 @@ from typing import Literal, Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.hankel import Hankel
+from vspsep_cli.core.hankel import Hankel, single
 from vspsep_cli.errors import warn
 from vspsep_cli.reflectivity.axes import Axes, falling
 from vspsep_cli.reflectivity.division import divide, orders, plane_waves, warn_if_dim
 from vspsep_cli.reflectivity.inversion import Inversion
-from vspsep_cli.reflectivity.walkaways import DOWN, UP, Site, Walkaway
+from vspsep_cli.reflectivity.walkaways import DOWN, UP, P, Site, Walkaway
 from vspsep_cli.reflectivity.wavefields import Wavefields
 from vspsep_cli.survey.velocities import VelocityModel
 from vspsep_cli.survey.wavelets import Wavelet
@@ -21,6 +21,7 @@ from vspsep_cli.survey.wavelets import Wavelet
 Method = Literal["inversion", "division"]
 
 _GRAZING = 0.85  # the sine from which the waves of a point source are faded out
+_STEEP = (0.25, 0.85)  # the sines of P's angle over which waves fade out near the axis
 _WARIER = 10.0  # times the stabiliser, for what the reflectors leave, which is mostly noise
 
 
@@ -76,7 +77,14 @@ class Recovery:
         angular = np.maximum(axes.hankel.angular, axes.hankel.angular[1])[:, None]
         incident = 1 / (1j * angular * upright[:, None]) * np.minimum(fade[:, None], fade)[:, :, None]
         hankel = Hankel.of(axes.band.frequencies, offsets, axes.slownesses)
-        return self._shaped(hankel.inverse(self._on_axes * incident, 1 - np.eye(2, dtype=int)))
+        wide, steep = (
+            self._shaped(hankel.inverse(self._on_axes * incident * aperture, 1 - np.eye(2, dtype=int)))
+            for aperture in (1, falling(sines[P], *_STEEP))
+        )
+        # The end of the recovered angles focuses on the axis, so steep rays are summed over steep waves alone.
+        velocities, times = self.site.velocities, axes.band.interval * np.arange(0.5, axes.band.samples)
+        ray_sines = np.multiply.outer(velocities[P] / np.outer(velocities, velocities), offsets[:, None] / times)
+        return single(wide + (steep - wide) * falling(ray_sines, _STEEP[0], 2 * _STEEP[0]))
 
     @cached_property
     def upgoing(self) -> Complexes:
