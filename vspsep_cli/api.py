@@ -47,6 +47,7 @@ def process(
     result = Output("output", "", flags=("output",))
     job = _job(inputs, config, {result: Path(output)})
     job.jobs, job.scheduler = jobs, scheduler
+    job.forks = False  # a caller's method may have side effects, and its program other threads
     job.run(Step(method, result))
 
 

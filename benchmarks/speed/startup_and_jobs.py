@@ -1,4 +1,4 @@
-"""What the frame around the methods costs: starting up, and sharing gathers between threads."""
+"""What the frame around the methods costs: starting up, and sharing gathers between jobs."""
 
 import subprocess
 import sys

@@ -28,6 +28,25 @@ def test_samples_do_not_depend_on_the_jobs(vspsep):
     assert Path("spectrum1.sgy").read_bytes() == Path("spectrum5.sgy").read_bytes()
 
 
+def test_dead_gathers_before_and_after_the_workers_start(vspsep):
+    traces = shots(8)
+    dead = np.isin(traces.headers[9], [1, 2, 6])
+    traces.samples[dead] = 0
+    traces.write("in.sgy")
+    vspsep("fk-separate in.sgy --down down.sgy --jobs 3")
+    np.testing.assert_array_equal(read_segy("down.sgy").samples.any(axis=1), ~dead)
+
+
+def test_threads_stand_in_where_processes_cannot_be_had(vspsep, monkeypatch):
+    def refused(*_):
+        raise OSError(38, os.strerror(38))
+
+    vspsep("fk-separate in.sgy --up forked.sgy --jobs 2")
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", refused)
+    vspsep("fk-separate in.sgy --up threaded.sgy --jobs 2")
+    assert Path("forked.sgy").read_bytes() == Path("threaded.sgy").read_bytes()
+
+
 def test_a_lone_gather_gets_every_thread():
     shots().write("one.sgy")
     together = threading.Barrier(3, timeout=30)
@@ -68,7 +87,7 @@ def test_tables_are_in_the_order_of_the_file(vspsep):
 def test_an_error_names_its_gather_and_how_gathers_were_told_apart(vspsep):
     joined(shots(6)[:-30]).write("in.sgy")
     Path("up.sgy").write_text("yesterday's")
-    message = vspsep("fk-separate in.sgy --up up.sgy --down down.sgy", status=1).stderr
+    message = vspsep("fk-separate in.sgy --up up.sgy --down down.sgy --jobs 2", status=1).stderr
     assert "in.sgy, gather 6 (record 6, offset 550 m): too few levels" in message
     assert "by source position" in message
     assert "gathers.by" in message
@@ -144,5 +163,6 @@ def test_a_warning_that_gathers_share_is_shown_once(vspsep):
 
 
 def test_in_python_a_warning_is_a_python_warning():
-    with pytest.warns(vspsep_cli.VspsepWarning, match="gather 1.*mind this"):
+    with pytest.warns(vspsep_cli.VspsepWarning, match="gather .*mind this") as caught:
         vspsep_cli.process(lambda gather: warn("mind this") or gather, "in.sgy", output="out.sgy")
+    assert len(caught) == 6

@@ -12,18 +12,19 @@ from pathlib import Path
 import pytest
 
 from tests.small import shots
+from vspsep_cli.batch.pools import CAN_FORK
 
 VSPSEP = [sys.executable, "-m", "vspsep_cli"]
 YESTERDAY = {"up.sgy": b"yesterday's"}
 # The real command, whose method announces the third gather and then waits to be stopped.
 STALLING = """
-import time
+import os, time
 from vspsep_cli.batch import runner
 from vspsep_cli.commands.main import main
 
 def stalling(steps, wanted, gather, extras, real=runner.apply_steps):
     if gather.stations.record[0] == 3:
-        print(flush=True)
+        print(os.getpid(), flush=True)
         time.sleep(600)
     return real(steps, wanted, gather, extras)
 
@@ -34,7 +35,7 @@ main()
 
 @pytest.fixture(autouse=True)
 def survey(folder):
-    shots(4).write("in.sgy")
+    shots(6).write("in.sgy")
     Path("up.sgy").write_bytes(YESTERDAY["up.sgy"])
 
 
@@ -55,8 +56,18 @@ def test_a_signal_leaves_no_partial_output(stop, jobs):
         process.stdout.readline()
         process.send_signal(stop)
         assert process.wait(60) == -stop
-        assert b"Traceback" not in process.stderr.read()
+        assert b"Traceback" not in process.stderr.read()  # which also waits for every worker to end
     assert outputs("[!.]*" if stop == signal.SIGKILL else "*") == YESTERDAY
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="only threads are used here")
+def test_a_killed_worker_is_an_error():
+    line = [sys.executable, "-c", STALLING, "fk-separate", "in.sgy", "--up", "up.sgy", "-j", "2"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        os.kill(int(process.stdout.readline()), signal.SIGKILL)
+        assert process.wait(60) == 1
+        assert b"use fewer --jobs" in process.stderr.read()
+    assert outputs() == YESTERDAY
 
 
 def test_a_write_that_fails_leaves_no_partial_output():
@@ -102,4 +113,4 @@ def test_a_terminal_gets_a_progress_bar():
             while piece := os.read(ours, 4096):
                 shown += piece
     os.close(ours)
-    assert b"4/4" in shown
+    assert b"6/6" in shown

@@ -1,6 +1,7 @@
 """Where each output's products go: a sink for each layout."""
 
 import io
+import mmap
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from vspsep_cli.core.arrays import Integers
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.errors import DataError
 from vspsep_cli.io import blocks
-from vspsep_cli.io.segy.writer import SegyWriter
+from vspsep_cli.io.segy.writer import Block, SegyWriter
 from vspsep_cli.io.survey import Selection, Survey
 from vspsep_cli.io.tables import write_table
 from vspsep_cli.survey.components import Component
@@ -22,13 +23,18 @@ _AUXILIARY_BLOCK = 256  # traces
 
 
 class Sink:
-    """Takes products one after another. A sink that does not need `turns` takes them in any order, from any thread."""
+    """Takes products one after another. A sink that does not need `turns` takes them in any order, from any lane."""
 
     turns = True
 
     def __init__(self, output: Output, staged: StagedFile, survey: Survey | None, step: str, z_sign: int) -> None:
         self.output, self.staged, self.survey, self.step, self.z_sign = output, staged, survey, step, z_sign
         self._begin()
+
+    @property
+    def begun(self) -> bool:
+        """Whether a forked process may put products too."""
+        return False
 
     def put(self, product: Any, read_as: Gather | None = None, stations: Selection | None = None) -> None:
         """Take what a method made of the survey's `stations`, which were `read_as` that gather."""
@@ -99,12 +105,16 @@ class PlacedSink(Sink):
         self._copied = survey.auxiliary if not by_station and not self.output.components else survey.auxiliary[:0]
         rows = np.concatenate([self._copied, *(rows for name, rows in survey.rows.items() if name in names)])
         self._rows = np.sort(rows[rows != NO_ORIGIN])
+        self._filled = np.frombuffer(mmap.mmap(-1, len(self._rows) + 1), bool)[:-1]  # shared with forked processes
         self._dead: list[Gather] = []
+
+    @property
+    def begun(self) -> bool:
+        return self._writer.shape is not None
 
     def put(self, product: Gather, read_as: Gather | None = None, stations: Selection | None = None) -> None:
         if blocks.has_origins(product):
-            block, rows = blocks.inherited_block(product, read_as, self.survey.inputs, self.z_sign)
-            self._writer.write(block, np.searchsorted(self._rows, rows))
+            self._write(*blocks.inherited_block(product, read_as, self.survey.inputs, self.z_sign))
 
     def put_dead(self, gather: Gather) -> None:
         # Only the origins are kept: how long the zeros are is known once a live gather has been written.
@@ -123,9 +133,14 @@ class PlacedSink(Sink):
             self.put(Gather(zeros.components, gather.stations, interval, gather.start))
         for block in chunks(len(self._copied), _AUXILIARY_BLOCK):
             rows = self._copied[block]
-            self._writer.write(blocks.copied_block(inputs, rows, length), np.searchsorted(self._rows, rows))
-        if self._writer.written != len(self._rows):
-            raise RuntimeError(f"{self.output.name} got {self._writer.written} of its {len(self._rows)} traces")
+            self._write(blocks.copied_block(inputs, rows, length), rows)
+        if not self._filled.all():
+            raise RuntimeError(f"{self.output.name} got {self._filled.sum()} of its {len(self._rows)} traces")
+
+    def _write(self, block: Block, rows: Integers) -> None:
+        slots = np.searchsorted(self._rows, rows)
+        self._writer.write(block, slots)
+        self._filled[slots] = True
 
 
 SINKS: dict[Layout, type[Sink]] = {

@@ -47,6 +47,7 @@ class Job:
     located: bool = True
     signed: bool = True
     gathers_by: str | None = None
+    forks: bool = True
     _files_read: list[Path] = field(default_factory=list)
 
     def wants(self, *outputs: Output | str) -> bool:
@@ -165,7 +166,7 @@ class Job:
     def _runner(self, lookups: Lookups | None, blocks: bool) -> Runner:
         from vspsep_cli.batch.runner import Runner
 
-        return Runner(self.survey, self.reporter, self.jobs, self.scheduler, lookups or {}, blocks)
+        return Runner(self.survey, self.reporter, self.jobs, self.scheduler, lookups or {}, blocks, self.forks)
 
     @contextmanager
     def _sinks(self, survey: Survey | None) -> Iterator[dict[str, Sink]]:

@@ -112,7 +112,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
-    # Threads work on whole gathers, so the libraries must not start their own. This has to precede their import.
+    # Jobs work on whole gathers, so the libraries must not start their own. This has to precede their import.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -135,7 +135,7 @@ def _stop(number: int, _: FrameType | None) -> None:
 
 
 def _leave(status: int) -> NoReturn:
-    """After a failure, other threads may still be at work on gathers that nobody wants."""
+    """After a failure, other jobs may still be at work on gathers that nobody wants."""
     if status == 0:
         sys.exit(0)
     for stream in (sys.stdout, sys.stderr):
