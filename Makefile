@@ -1,7 +1,7 @@
 # make demo      the three flows on sample_data/, into results/
 # make test      the tests
 # make lint      ruff on all code, mypy on the source
-# make bench     the speed, scaling and fidelity tables (also bench-speed, bench-scaling, bench-fidelity)
+# make bench     every table of docs/benchmarks.md; or bench-speed, bench-kernels, bench-scaling, bench-fidelity
 # make samples   sample_data/ again, from configs/
 # make docs      the command reference and the pictures in docs/
 # Each sets up what it needs in .venv/.
@@ -122,7 +122,7 @@ wheel-check: $(VENV)/.dev-extra
 	.ci/check-wheel $(BIN)/python
 
 bench: $(VENV)/.bench-extra
-	$(BIN)/python -m benchmarks speed scaling fidelity
+	$(BIN)/python -m benchmarks speed kernels scaling fidelity
 
 bench-%: $(VENV)/.bench-extra
 	$(BIN)/python -m benchmarks $*

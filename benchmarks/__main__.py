@@ -1,4 +1,4 @@
-"""Print the benchmark tables as Markdown: `python -m benchmarks speed scaling fidelity`, or `speed.NAME`."""
+"""Print the benchmark tables as Markdown: `python -m benchmarks speed kernels scaling fidelity`, or `speed.NAME`."""
 
 import importlib
 import os
@@ -19,6 +19,16 @@ def speed(only: str) -> None:
             ratio = f"{row.value:,.{0 if row.value >= 100 else 1 if row.value >= 3 else 2}f}×"
             verdict = ratio + (" faster" if row.faster else " its time") + ("" if row.holds else " (short)")
             _row(row.ours, row.against, f"{row.our_seconds:.3g} : {row.their_seconds:.3g}", verdict, *limits)
+
+
+def kernels(_: str) -> None:
+    from benchmarks.kernels import MEMORY, limits, loads
+
+    fastest = limits()
+    _header("Kernel", "Rate", "Against", "The limit", "Share")
+    for load in loads():
+        rate, limit, unit = load.rate, fastest[load.limit], "GB/s" if load.limit == MEMORY else "Gflop/s"
+        _row(load.name, f"{rate / 1e9:.0f} {unit}", load.limit, f"{limit / 1e9:.0f} {unit}", f"{rate / limit:.0%}")
 
 
 def scaling(_: str) -> None:
@@ -66,7 +76,7 @@ def _row(*cells: str) -> None:
 
 
 def main(names: Iterable[str]) -> None:
-    tables = {"speed": speed, "scaling": scaling, "fidelity": fidelity}
+    tables = {"speed": speed, "kernels": kernels, "scaling": scaling, "fidelity": fidelity}
     for name in names:
         table, _, only = name.partition(".")
         if table not in tables:
