@@ -65,6 +65,16 @@ def filled(_: Any, value: Any) -> Any:
     return _LANES(types.float32), generate
 
 
+@intrinsic
+def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then` where `left` is less than `right`, and `otherwise` elsewhere."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
+
+    return _LANES(_LANES, _LANES, _LANES, _LANES), generate
+
+
 def _holds_lanes(array: Any) -> bool:
     return array.layout == "C" and array.dtype in (types.float32, types.complex64)
 

@@ -4,9 +4,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.jit import kernel
-from vspsep_cli.core.threads import chunks, spread
-
-_COLUMNS = 256  # a window of this many stays in the cache
+from vspsep_cli.core.lanes import REAL_LANES, if_less, load, store
 
 
 def running_mean(rows: np.ndarray, size: int) -> np.ndarray:
@@ -16,9 +14,9 @@ def running_mean(rows: np.ndarray, size: int) -> np.ndarray:
 
 
 def running_median(rows: Floats, size: int) -> Floats:
-    """Down each column, the median of an odd number of rows."""
-    blocks = (rows[:, columns] for columns in chunks(rows.shape[1], _COLUMNS))
-    return np.hstack(spread(lambda block: _running_median(_mirrored(block, size), size), blocks))
+    """Down each column, the median of an odd number of rows, in single precision."""
+    whole_lanes = np.pad(rows.astype(np.float32, copy=False), ((0, 0), (0, -rows.shape[1] % REAL_LANES)))
+    return _running_median(_mirrored(whole_lanes, size), size)[:, : rows.shape[1]]
 
 
 def _mirrored(rows: np.ndarray, size: int) -> np.ndarray:
@@ -27,21 +25,18 @@ def _mirrored(rows: np.ndarray, size: int) -> np.ndarray:
 
 @kernel
 def _running_median(rows: Floats, size: int) -> Floats:
-    """Keep each column's window in order, and swap one value a step with no branch, so that columns vectorise."""
+    """Keep each column's window in order, and swap one value a step with no branch."""
     count, width = rows.shape
-    window = np.full((size + 1, width), np.inf, rows.dtype)
-    carried = np.empty(width, rows.dtype)
-    medians = np.empty((count - size + 1, width), rows.dtype)
-    for row in range(count):
-        leaving = rows[row - size] if row >= size else window[size]
-        for column in range(width):
-            carried[column] = rows[row, column]
-        for rank in range(size):
-            here, above = window[rank], window[rank + 1]
-            for column in range(width):
-                staying = here[column] if here[column] < leaving[column] else above[column]
-                here[column] = min(staying, carried[column])
-                carried[column] = max(staying, carried[column])
-        for column in range(width):
-            medians[max(row - size + 1, 0), column] = window[size // 2, column]
+    window, medians = np.empty((size + 1, REAL_LANES), np.float32), np.empty((count - size + 1, width), np.float32)
+    for at in range(0, width, REAL_LANES):
+        window[:] = np.inf
+        for row in range(count):
+            leaving = load(rows, (row - size, at)) if row >= size else load(window, (size, 0))
+            carried = load(rows, (row, at))
+            for rank in range(size):
+                here = load(window, (rank, 0))
+                staying = if_less(here, leaving, here, load(window, (rank + 1, 0)))
+                store(window, (rank, 0), if_less(staying, carried, staying, carried))
+                carried = if_less(carried, staying, staying, carried)
+            store(medians, (max(row - size + 1, 0), at), load(window, (size // 2, 0)))
     return medians
