@@ -5,7 +5,7 @@ import click
 from vspsep_cli.commands.main import COMMANDS, vspsep
 
 _WIDTH = 110
-_SHARED = ("config_path", "jobs", "scheduler", "quiet", "verbose", "help")
+_SHARED = ("config_path", "jobs", "scheduler", "quiet", "verbose")
 
 
 def reference() -> str:
@@ -13,9 +13,9 @@ def reference() -> str:
     names = [name for section in COMMANDS.values() for name in section]
     parts = ["# Commands", "This page is made from `vspsep COMMAND --help` by `make docs`."]
     rows = [
-        f"| [{name}](#{name}) | {title} | {text} |" for title, each in COMMANDS.items() for name, text in each.items()
+        f"| {title} | [{name}](#{name}) | {text} |" for title, each in COMMANDS.items() for name, text in each.items()
     ]
-    parts.append("\n".join(["| Command | Purpose | |", "| --- | --- | --- |", *rows]))
+    parts.append("\n".join(["| Group | Command | |", "| --- | --- | --- |", *rows]))
     parts += ["## Shared options", "`--scheduler` is for the commands that work gather by gather."]
     parts.append(_help(root, "fk-separate", shared=True))
     for name in names:
@@ -26,15 +26,14 @@ def reference() -> str:
 def _help(root: click.Context, name: str, *, shared: bool) -> str:
     command = vspsep.get_command(root, name)
     assert command is not None
-    context = click.Context(command, info_name=name, parent=root)
+    context = click.Context(command, info_name=name, parent=root, **command.context_settings)
     formatter = context.make_formatter()
     if not shared:
         command.format_usage(context, formatter)
         command.format_help_text(context, formatter)
         formatter.write_paragraph()
-    records = [
-        param.get_help_record(context) for param in command.get_params(context) if (param.name in _SHARED) == shared
-    ]
+    options = [param for param in command.params if isinstance(param, click.Option)]
+    records = [option.get_help_record(context) for option in options if (option.name in _SHARED) == shared]
     formatter.write_dl([record for record in records if record])
     return f"```\n{formatter.getvalue().rstrip()}\n```"
 

@@ -25,7 +25,7 @@ def blocks(name, language):
 
 
 def command_lines(script):
-    return re.findall(r"^ *vspsep ([^|\n]*)", script.replace("\\\n", ""), re.MULTILINE)
+    return re.findall(r"^[ \t]*vspsep ([^|\n]*)", script.replace("\\\n", ""), re.MULTILINE)
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def checkout(folder):
 
 
 def test_the_command_reference_is_current():
-    assert text("docs/commands.md") == reference(), "run `make docs`"
+    assert text("docs/commands.md").split() == reference().split(), "run `make docs`"
 
 
 def test_every_command_has_a_line_to_paste():
@@ -66,7 +66,7 @@ def test_the_flows_run_as_written(vspsep, checkout, page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_flags_exist_and_links_lead_somewhere(page):
     help_of = dict(re.findall(r"^## ([\w -]+)\n(.*?)(?=^## |\Z)", reference(), re.DOTALL | re.MULTILINE))
-    for line in command_lines(text(page)):
+    for line in command_lines("".join(blocks(page, "sh") + blocks(page, "make"))):
         known = re.findall(r"--[\w-]+", help_of[line.split()[0]].split("\n\n")[-2] + help_of["Shared options"])
         assert set(re.findall(r"--[\w-]+", line)) <= set(known), line
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):

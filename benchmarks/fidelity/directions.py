@@ -17,9 +17,9 @@ from vspsep_cli.separation.moveout import split as moveout
 
 METHODS: dict[str, Callable] = {
     "moveout-separate": moveout.split_directions,
-    "its median": partial(moveout.split_directions, method="median"),
+    "its `median`": partial(moveout.split_directions, method="median"),
     "fxi-radon": fxi.split_directions,
-    "its liu": partial(fxi.split_directions, design=Design("liu")),
+    "its `liu`": partial(fxi.split_directions, design=Design("liu")),
     "fk-separate": fk.split_directions,
 }
 _SEED = 21  # an earth that no default was chosen on

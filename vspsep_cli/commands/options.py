@@ -130,7 +130,7 @@ def _file_options(outputs: tuple[Output, ...]) -> Iterator[click.Option]:
 
 
 def _run_options(streams: bool) -> Iterator[click.Option]:
-    help = "Threads to work with.  [default: the cores that this process may use]"
+    help = "Cores to work with.  [default: the cores that this process may use]"
     yield click.Option(["-j", "--jobs"], type=click.IntRange(1, 4096), metavar="N", help=help)
     if streams:
         help = "Run on this Dask cluster; --jobs is then the number of gathers in flight."

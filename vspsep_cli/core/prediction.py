@@ -10,7 +10,6 @@ from vspsep_cli.core.arrays import Complexes
 
 _ORDER = 12
 _LEVELS_FITTED = 64  # at each end, since the waves further in have other velocities
-_WHITENING = 1e-7  # of a column's energy; a filter fitted to rounding errors would grow without bound
 _TINY = 1e-30
 
 
@@ -19,7 +18,8 @@ def burg(series: Complexes, order: int) -> tuple[Complexes, Complexes]:
     error_filter = np.zeros((order + 1, series.shape[1]), series.dtype)
     error_filter[0] = 1
     forward = backward = series
-    least = _WHITENING * np.sum(np.square(np.abs(series)), axis=0) + _TINY
+    # A filter that is fitted to rounding errors would grow without bound.
+    least = np.finfo(series.dtype).eps * np.sum(np.square(np.abs(series)), axis=0) + _TINY
     for stage in range(1, order + 1):
         forward, backward = forward[1:], backward[:-1]
         power = np.sum(np.square(np.abs(forward)) + np.square(np.abs(backward)), axis=0)
