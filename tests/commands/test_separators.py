@@ -99,6 +99,7 @@ def test_panels_carry_their_axes_and_can_be_drawn(vspsep, gather):
         ("fk-separate --keep 1200:1700 --up out.sgy", "--keep needs -o"),
         ("fxi-radon -o out.sgy", "-o needs --keep"),
         ("fxi-radon --keep 1.2:1.7 -o out.sgy", "km/s"),
+        ("fxi-radon --keep 1200-1700 -o out.sgy", "such as 1200:1700"),
         ("fxi-radon --keep 1700:1200 -o out.sgy", "lower first"),
         ("moveout-separate --window 8 --up out.sgy", "odd number"),
         ("cg-radon --p out.sgy", "velocities"),

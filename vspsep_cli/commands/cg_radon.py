@@ -1,3 +1,5 @@
+"""`vspsep cg-radon`."""
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path

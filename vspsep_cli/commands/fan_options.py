@@ -1,36 +1,31 @@
 """The options that the plane-wave separators share."""
 
 import math
-from typing import Any
 
 import click
 
 from vspsep_cli.commands.job import Job
 from vspsep_cli.commands.options import main_output
+from vspsep_cli.commands.ranges import ColonNumbers
 from vspsep_cli.errors import SettingsError
 
 FAN_OUTPUT = main_output("fan", "The waves that --keep passes.")
 _SLOWEST = 20.0  # m/s; anything less is a velocity in km/s
 
 
-class _Velocities(click.ParamType):
+class _Velocities(ColonNumbers):
     """Unlike other ranges, this one may run through infinity and come back from the negative side."""
 
-    name = "velocities"
+    example = "1200:1700"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
-        if not isinstance(value, str):
-            return value
-        try:
-            first, last = map(float, value.split(":"))
-        except ValueError:
-            self.fail(f"`{value}` is not two velocities with a colon between them, such as 1200:1700", param, ctx)
-        if any(0 < abs(velocity) < _SLOWEST for velocity in (first, last)):
-            self.fail(f"`{value}` looks like km/s; give velocities in m/s", param, ctx)
+    def fault(self, numbers: tuple[float, ...]) -> str | None:
+        first, last = numbers
+        if any(0 < abs(velocity) < _SLOWEST for velocity in numbers):
+            return "looks like km/s; give velocities in m/s"
         through_infinity = first >= 0 > last
-        if not (first < last or through_infinity) or (first, last) == (math.inf, -math.inf):
-            self.fail(f"`{value}` holds no velocity; give the lower first, as in 1200:1700 or -4000:-2000", param, ctx)
-        return first, last
+        if not (first < last or through_infinity) or numbers == (math.inf, -math.inf):
+            return "holds no velocity; give the lower first, as in 1200:1700 or -4000:-2000"
+        return None
 
 
 keep_option = click.option(

@@ -1,3 +1,5 @@
+"""`vspsep fk-separate`."""
+
 from functools import partial
 
 from vspsep_cli.commands.fan_options import FAN_OUTPUT, align_option, check_fan, keep_option

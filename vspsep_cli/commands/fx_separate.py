@@ -1,3 +1,5 @@
+"""`vspsep fx-separate`."""
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal

@@ -1,3 +1,5 @@
+"""`vspsep fxi-radon`."""
+
 from functools import partial
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""`vspsep info`."""
+
 import json
 import sys
 from collections.abc import Iterator

@@ -1,3 +1,5 @@
+"""`vspsep parametric-separate`."""
+
 from functools import partial
 from typing import Literal
 

@@ -1,3 +1,5 @@
+"""`vspsep plot`."""
+
 from __future__ import annotations
 
 from pathlib import Path

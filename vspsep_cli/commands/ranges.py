@@ -1,28 +1,46 @@
 """Option values written as numbers between colons."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import click
 
 
-class Range(click.ParamType):
-    """`FIRST:LAST` as a pair of floats that rise, between `lowest` and `highest`."""
+class ColonNumbers(click.ParamType):
+    """As many floats as `example` has, which `fault` then judges together."""
 
-    name = "range"
+    name = "numbers"
+    example = "1:2"
+
+    def fault(self, numbers: tuple[float, ...]) -> str | None:
+        """What is wrong with them, as the end of a sentence that starts with the value."""
+        raise NotImplementedError
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
+        if not isinstance(value, str):
+            return value
+        count = len(self.example.split(":"))
+        numbers: tuple[float, ...] = ()
+        with suppress(ValueError):
+            numbers = tuple(map(float, value.split(":")))
+        if len(numbers) != count:
+            self.fail(f"`{value}` is not {count} numbers between colons, such as {self.example}", param, ctx)
+        if fault := self.fault(numbers):
+            self.fail(f"`{value}` {fault}", param, ctx)
+        return numbers
+
+
+class Range(ColonNumbers):
+    """`FIRST:LAST` that rise, between `lowest` and `highest`."""
 
     def __init__(self, lowest: float = -math.inf, highest: float = math.inf) -> None:
         self.lowest, self.highest = lowest, highest
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
-        if not isinstance(value, str):
-            return value
-        try:
-            first, last = map(float, value.split(":"))
-        except ValueError:
-            self.fail(f"`{value}` is not two numbers with a colon between them", param, ctx)
+    def fault(self, numbers: tuple[float, ...]) -> str | None:
+        first, last = numbers
         if not first < last:
-            self.fail(f"the first number of `{value}` must be below the second", param, ctx)
+            return "must have its first number below the second"
         if first < self.lowest or last > self.highest:
-            self.fail(f"`{value}` must lie between {self.lowest:g} and {self.highest:g}", param, ctx)
-        return first, last
+            return f"must lie between {self.lowest:g} and {self.highest:g}"
+        return None

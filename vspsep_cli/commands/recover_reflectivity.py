@@ -11,6 +11,7 @@ import click
 from vspsep_cli.batch.plan import Layout, Output
 from vspsep_cli.commands.job import Job
 from vspsep_cli.commands.options import INPUT, survey_command, wavelet_option
+from vspsep_cli.commands.ranges import ColonNumbers
 from vspsep_cli.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -28,21 +29,16 @@ _MOST_SLOWNESSES = 2001
 _GREATEST_SLOWNESS = 2000.0  # s/km, which is all that byte 37 holds
 
 
-class _Slownesses(click.ParamType):
-    name = "slownesses"
+class _Slownesses(ColonNumbers):
+    example = "0:0.3:0.01"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
-        if not isinstance(value, str):
-            return value
-        try:
-            first, last, step = map(float, value.split(":"))
-        except ValueError:
-            self.fail(f"`{value}` is not three numbers with colons between them, such as 0:0.3:0.01", param, ctx)
+    def fault(self, numbers: tuple[float, ...]) -> str | None:
+        first, last, step = numbers
         if not (0 <= first <= last <= _GREATEST_SLOWNESS and 0 < step < math.inf):
-            self.fail(f"`{value}` must rise from 0 or more by a positive step, in s/km", param, ctx)
+            return "must rise from 0 or more by a positive step, in s/km"
         if (last - first) / step >= _MOST_SLOWNESSES:
-            self.fail(f"`{value}` makes more than {_MOST_SLOWNESSES} traces; take a longer step", param, ctx)
-        return first, last, step
+            return f"makes more than {_MOST_SLOWNESSES} traces; take a longer step"
+        return None
 
 
 @survey_command(

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.survey.components import Component
-from vspsep_cli.survey.gather import Gather
 
 
 class Axis(Enum):
@@ -41,6 +40,3 @@ class Table:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
-
-
-Product = Gather | Panel | Table

@@ -10,7 +10,6 @@ _FIRST_BYTE = 3201
 class Binary(Enum):
     """Each field's byte in the file, and its `struct` code."""
 
-    TRACES_IN_ENSEMBLE = 3213, "h"
     INTERVAL = 3217, "H"
     SAMPLE_COUNT = 3221, "H"
     FORMAT = 3225, "H"
