@@ -118,3 +118,8 @@ def test_a_dead_gather_has_no_picks():
 def test_traces_of_noise_alone_still_give_numbers(samples):
     z = np.random.default_rng(samples).standard_normal((9, samples))
     assert np.isfinite(first_breaks(gather_of(DEPTHS[:9], z=z))).all()
+
+
+def test_no_pick_lies_outside_the_record():
+    depths = 10.0 * np.arange(12)
+    assert first_breaks(gather_of(depths, z=pulses(depths / 2000))).min() == 0

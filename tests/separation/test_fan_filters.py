@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.scoring import decibels
 from benchmarks.spoilers import coarse, gapped, rough
-from benchmarks.surveys import zero_offset_survey
+from benchmarks.surveys import modelled, zero_offset_survey
 from tests.pulses import gather_of, pulses
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.errors import TooFewLevelsError, VspsepWarning
@@ -13,6 +13,7 @@ from vspsep_cli.separation import fk
 from vspsep_cli.separation.fans import DOWNGOING, UPGOING, Fan
 from vspsep_cli.separation.fxi import split as fxi
 from vspsep_cli.separation.fxi.inversion import Design
+from vspsep_cli.survey.velocities import VelocityModel
 
 DEPTHS = 500 + 6.0 * np.arange(70)
 
@@ -51,6 +52,16 @@ def test_missing_levels(split, shot):
 def test_the_levels_own_errors_are_set_aside_and_put_back(split, shot):
     spoiled = rough(shot)
     assert upgoing_score(split, spoiled) > max(15, upgoing_score(split, spoiled, align=False) + 5)
+
+
+@pytest.mark.parametrize("fault", ["bias", "reversed"])
+def test_faults_of_the_recorder_spoil_nothing(split, shot, fault):
+    levels = np.arange(len(shot.recorded.depths))[:, None]
+    recorded, signs = shot.recorded["z"].samples, np.where(np.isin(levels, [0, 50, 51, 140]), -1, 1)
+    if fault == "bias":
+        recorded, signs = recorded + 0.05 * recorded.max() * np.sin(levels**2), 1
+    found = split(shot.recorded.map(lambda traces: traces.with_samples(signs * recorded))).up["z"].samples
+    assert decibels(found, signs * shot.up["z"].samples) > 17
 
 
 def test_pooled_weights_see_through_aliasing(shot):
@@ -120,6 +131,12 @@ def test_a_fibres_dense_levels(split):
         threaded = split(gather).up["z"].samples
     assert decibels(threaded, up) > 20
     np.testing.assert_array_equal(threaded, split(gather).up["z"].samples)
+
+
+def test_a_record_that_ends_as_the_first_wave_arrives(split):
+    earth, depths = VelocityModel.of(0, 1900, 1000), 800 + 15 * np.arange(12)
+    gather = modelled(earth, "explosion", 5, depths, [900], 40, samples=1264, interval=0.0005).shot.total
+    assert np.abs(split(gather).up["z"].samples).max() < 2 * np.abs(gather["z"].samples).max()
 
 
 def test_too_few_levels_are_refused(split):

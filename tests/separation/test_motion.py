@@ -41,6 +41,11 @@ def test_the_result_scales_with_the_input(split, shot, scale):
     assert decibels(found.astype(float) / scale, arrays(split(shot.total, ROCK)) * unit) > 60
 
 
+def test_a_recorders_bias_changes_nothing(split, shot):
+    biased = changed(shot.total, lambda samples: samples + 0.1 * samples.max() * np.sin(np.arange(16))[:, None])
+    assert decibels(arrays(split(biased, ROCK)), arrays(split(shot.total, ROCK))) > 60
+
+
 def test_threads_change_nothing(split, shot):
     with allow_threads(3):
         threaded = arrays(split(shot.total, ROCK))

@@ -66,6 +66,7 @@ def first_arrivals(gather: Gather) -> FirstArrivals:
     peaks = _steadied(peaks, places, _noise_variance(traces, peaks, pilots, period))
     peak[live] = gather.start + gather.interval * peaks
     onset[live] = peak[live] - gather.interval * _rise_times(pilots, period)
+    onset, peak = np.clip([onset, peak], gather.start, gather.times[-1])  # the record may cut an arrival
     return FirstArrivals(onset, peak, gather.interval * period)
 
 

@@ -20,3 +20,9 @@ def amplitude_scale(*arrays: Floats) -> float:
     """
     peak = max(max(float(array.max(initial=0)), -float(array.min(initial=0))) for array in arrays)
     return 2.0 ** min(max(math.frexp(peak)[1], -120), 120)
+
+
+def unbiased(traces: Floats) -> Floats:
+    """Less each trace's constant bias. The ends count least, since a wave that is cut there has a mean of its own."""
+    weights = np.hanning(traces.shape[-1] + 2)[1:-1]
+    return traces - np.einsum("...t,t->...", traces, (weights / weights.sum()).astype(traces.dtype))[..., None]

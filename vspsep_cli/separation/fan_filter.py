@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
+from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale, unbiased
 from vspsep_cli.core.band import Band
 from vspsep_cli.errors import warn
 from vspsep_cli.separation import level_errors
@@ -35,7 +35,7 @@ class LevelSpectra:
     @classmethod
     def of(cls, traces: Traces, gather: Gather, *, align: bool) -> Self:
         depths, scale = gather.depths[traces.live], amplitude_scale(traces.samples)
-        samples = traces.live_samples * np.float32(1 / scale)
+        samples = unbiased(traces.live_samples * np.float32(1 / scale))
         band, values = Band.of(samples, gather.interval, padding=PADDING * gather.sample_count * gather.interval)
         if not align or len(depths) < level_errors.FEWEST_LEVELS or level_errors.plainly_sound(values):
             return cls(np.ascontiguousarray(values), depths, band, scale, 1.0, None)

@@ -26,8 +26,11 @@ _HALF_WINDOW = 3.0  # periods
 _HIGHEST_FREQUENCY = 3.0  # of the dominant one
 _TREND_LEVELS = 5.0  # the standard deviation of a Gaussian
 _DAMPING = 3e-3
+_LONGEST_STEP = 1.0  # nepers or radians, past which a linear step means nothing
 _GEOLOGY = 0.012  # the roughness that layering alone gives the direct arrival, which is no error
 _LARGEST_GAIN = 20.0
+_POLARITY_LEVELS = 9
+_REVERSED = 0.4  # a correlation with those levels, which allows for two more being reversed
 _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
 _FREQUENCIES_SAMPLED = 48
 _PREDICTION_ORDER = 4
@@ -35,9 +38,13 @@ _PREDICTION_ORDER = 4
 
 @dataclass(frozen=True)
 class Factors:
-    """What multiplies each level: exp(`logs`) at the frequency 1 / `period`, that is, a gain and a delay."""
+    """What multiplies each level: exp(`logs`) at the frequency 1 / `period`, that is, a gain and a delay.
+
+    `signs` are -1 where a level is wired backwards.
+    """
 
     logs: Complexes
+    signs: Floats
     period: float
 
     @property
@@ -47,7 +54,8 @@ class Factors:
 
     def spectra(self, frequencies: Floats) -> Complexes:
         """(level, frequency)."""
-        return np.exp(self.logs.real, dtype=np.float32)[:, None] * phasors(np.outer(-self.delays, frequencies))
+        gains = self.signs * np.exp(self.logs.real, dtype=np.float32)
+        return gains[:, None] * phasors(np.outer(-self.delays, frequencies))
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,8 @@ class DirectArrival:
         sizes = np.linalg.norm(narrow, axis=1, keepdims=True)
         sizes = np.maximum(sizes, 1e-6 * sizes.max() + 1e-30)
         trend = _Trend.along(depths)
+        signs = _polarities(narrow / sizes)
+        wide, narrow = signs[:, None] * wide, signs[:, None] * narrow
 
         stencil = _cancelling_stencil(np.diff(trend.of(phases))[:, None] * frequencies)
         steps, misfit = _fit(stencil, wide / sizes, trend.mean(narrow / sizes), frequencies)
@@ -73,7 +83,7 @@ class DirectArrival:
 
         errors = logs - trend.of(logs)
         errors.real = np.clip(errors.real, -np.log(_LARGEST_GAIN), np.log(_LARGEST_GAIN))
-        return cls(Factors(logs, period), Factors(errors * _trust(errors, misfit, trend), period))
+        return cls(Factors(logs, signs, period), Factors(errors * _trust(errors, misfit, trend), signs, period))
 
 
 def plainly_sound(spectra: Complexes) -> bool:
@@ -123,6 +133,13 @@ def _around_picks(traces: Floats, picks: Floats, period: float) -> tuple[Floats,
     return frequencies[used], wide, narrow
 
 
+def _polarities(arrivals: Complexes) -> Floats:
+    """-1 for a unit arrival that is the negative of what its neighbours agree on. A true change of sign is gradual."""
+    near = neighbourhoods(len(arrivals), _POLARITY_LEVELS)
+    others = (arrivals[near].sum(axis=1) - arrivals) / (near.shape[1] - 1)
+    return np.where(np.vecdot(others, arrivals).real < -_REVERSED, -1, 1).astype(np.float32)
+
+
 def _cancelling_stencil(phase_steps: Floats) -> Complexes:
     """Unit weights on three flattened levels that cancel both the flat wave and its mirror image: (3, triple, f)."""
     above, below = phase_steps[:-1], phase_steps[1:]
@@ -147,7 +164,7 @@ def _fit(stencil: Complexes, spectra: Complexes, pilots: Complexes, frequencies:
     for row, column in zip(*np.tril_indices(6), strict=True):
         bands[row - column, unknowns[column]] += np.sum(weighted[row] * slopes[column], axis=-1).real
     bands[0] += _DAMPING * bands[0].mean() + 1e-20
-    steps = solveh_banded(bands, gradient, lower=True)
+    steps = np.clip(solveh_banded(bands, gradient, lower=True), -_LONGEST_STEP, _LONGEST_STEP)
 
     left -= np.sum(slopes * steps[unknowns][..., None], axis=0)
     return steps[::2] + 1j * steps[1::2], np.sum(np.square(np.abs(left)), axis=1)

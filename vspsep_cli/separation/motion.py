@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Integers, amplitude_scale
+from vspsep_cli.core.arrays import Floats, Integers, amplitude_scale, unbiased
 from vspsep_cli.separation.parts import Modes
 from vspsep_cli.survey.checks import combined, require_array
 from vspsep_cli.survey.components import Component
@@ -14,7 +14,7 @@ from vspsep_cli.survey.gather import Gather
 
 @dataclass(frozen=True)
 class Motion:
-    """The r and z `samples` (level, component, time) at each live depth, divided by `scale`.
+    """The r and z `samples` (level, component, time) at each live depth, without bias and divided by `scale`.
 
     Stations at one depth are averaged, and `level_of` gives each live station's level.
     """
@@ -35,7 +35,7 @@ class Motion:
         )
         samples = np.stack([gather[name].live_samples for name in (Component.R, Component.Z)], axis=1)
         scale = amplitude_scale(samples)
-        samples /= scale
+        samples = unbiased(samples / scale)
         if len(depths) < len(samples):
             samples = np.add.reduceat(samples, firsts) / counts[:, None, None].astype(np.float32)
         return cls(gather, depths, samples, level_of, scale)

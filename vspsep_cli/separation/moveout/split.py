@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from vspsep_cli.arrivals.picking import first_breaks
-from vspsep_cli.core.arrays import Floats
+from vspsep_cli.core.arrays import Floats, unbiased
 from vspsep_cli.core.running import running_mean, running_median
 from vspsep_cli.errors import warn
 from vspsep_cli.separation.moveout.adaptive import by_adapting
@@ -67,7 +67,7 @@ def _split(
             warn(f"{name} has only {found} live level(s), too few to separate; it is left in the residual")
         nothing = traces.with_samples(np.zeros_like(traces.samples))
         return nothing, nothing
-    swings = samples - samples.mean(axis=1, keepdims=True, dtype=float)  # a recorder's bias is no wave
+    swings = unbiased(samples.astype(float))
     levels = Alignment.of(swings, gather.interval, depths, picks[traces.live])
     down, up = (levels.gain[:, None] * wave for wave in separator(levels.balanced(swings), gather.interval, levels))
     downgoing = traces.with_live_samples(down)
