@@ -99,3 +99,8 @@ def test_refusals():
         split_pressure(recorded(1, stated_depth=np.nan), SEA)
     with pytest.raises(DeadGatherError):
         split_pressure(recorded(1, scale=0), SEA)
+
+
+def test_a_recorders_bias_does_not_sway_the_gain():
+    biased = recorded(3.0).map(lambda traces: traces.with_samples(traces.samples + 0.05 * traces.samples.max()))
+    assert split_pressure(biased, SEA).gains["gain"] == pytest.approx(3.0, rel=0.01)

@@ -1,4 +1,4 @@
-"""Names for the array types in use, and the scaling that keeps single precision in range."""
+"""Names for the array types in use, and what makes traces fit for arithmetic in single precision."""
 
 import math
 from typing import Any

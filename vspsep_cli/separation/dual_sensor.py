@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.core.arrays import Floats, Integers, unbiased
 from vspsep_cli.errors import DataError, DeadGatherError, warn
 from vspsep_cli.separation.obliquity import FEWEST_OFFSETS, incidence_cosines
 from vspsep_cli.separation.reverberation import Echo, fit_echo
@@ -47,14 +47,16 @@ def split_pressure(gather: Gather, water: Water, *, gain: float | None = None) -
         require_depths(gather)
     stations, times, velocity = gather.stations[live], gather.times, water.velocity
     pressure, vertical = (sensors[name].samples[live].astype(float) for name in (Component.HYDROPHONE, Component.Z))
-    period = _mean_period(pressure, gather.interval)
-    vertical *= water.density * velocity / _cosines(pressure, stations, times, velocity, period)
+    swings = unbiased(pressure)  # a recorder's bias passes to the outputs, but must not sway an estimate
+    period = _mean_period(swings, gather.interval)
+    to_pressure = water.density * velocity / _cosines(swings, stations, times, velocity, period)
+    vertical, vertical_swings = vertical * to_pressure, unbiased(vertical) * to_pressure
 
     geophones = _geophones(stations)
     echoes = [
         Echo(1 / gain, np.nan, np.nan, np.nan)
         if gain
-        else _calibrated(pressure[own], vertical[own], stations[own], times, velocity, period)
+        else _calibrated(swings[own], vertical_swings[own], stations[own], times, velocity, period)
         for own in geophones
     ]
     for own, echo in zip(geophones, echoes, strict=True):
