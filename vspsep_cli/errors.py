@@ -1,10 +1,13 @@
 """What goes wrong, and the warnings that do not stop a run."""
 
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class VspsepError(Exception):

@@ -10,8 +10,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from vspsep_cli.batch.staging import STOP_SIGNALS
-from vspsep_cli.errors import DataError
+from vspsep_cli.errors import STOP_SIGNALS, DataError
 
 Result = TypeVar("Result")
 

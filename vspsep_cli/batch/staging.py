@@ -12,10 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.errors import STOP_SIGNALS, DataError, SettingsError
 from vspsep_cli.io.sources import STANDARD_STREAM
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class StagedFile:

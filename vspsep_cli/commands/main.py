@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 from vspsep_cli import __version__
-from vspsep_cli.errors import VspsepError, say
+from vspsep_cli.errors import STOP_SIGNALS, VspsepError, say
 
 # A command lives in the module of its name, which is imported only to run it.
 COMMANDS = {
@@ -115,7 +115,7 @@ def main() -> NoReturn:
     # Jobs work on whole gathers, so the libraries must not start their own. This has to precede their import.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)
     try:

@@ -7,7 +7,7 @@ import numpy as np
 from vspsep_cli.arrivals.detection import dominant_period
 from vspsep_cli.arrivals.picking import first_breaks
 from vspsep_cli.core.arrays import Complexes, Floats, Mask, amplitude_scale
-from vspsep_cli.core.band import Band
+from vspsep_cli.core.band import Band, phasors
 from vspsep_cli.core.threads import chunks, spread
 from vspsep_cli.errors import DataError, DeadGatherError, warn
 from vspsep_cli.survey.checks import ZERO_OFFSET
@@ -83,7 +83,7 @@ def _quotient(
     rising, falling = band.forward(up / scales), band.forward(down / scales)
     power = np.square(np.abs(falling))
     inverse = 1 / (power + stabiliser * power.max(axis=1, keepdims=True))
-    turn = np.exp(-2j * np.pi * np.outer(delays, band.frequencies)).astype(np.complex64)
+    turn = phasors(np.outer(-delays, band.frequencies))
     wanted = np.square(np.abs(shape), dtype=float)
     return band.inverse(rising * falling.conj() * inverse * turn * shape), (power * inverse) @ wanted / wanted.sum()
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.separation.cg_radon.settings import Settings
+from vspsep_cli.separation.spacing import usual_spacing
 from vspsep_cli.separation.zones import find_zones, level_velocities
 from vspsep_cli.survey.velocities import VelocityModel
 
@@ -81,7 +82,7 @@ def lay_out(depths: Floats, model: VelocityModel, frequency: float, settings: Se
     else:
         runs = [slice(*ends) for ends in pairwise(sorted({0, int(np.sum(vs == 0)), len(depths)}))]
     if settings.windowing != "whole":
-        spacing = float(np.median(np.diff(depths)))
+        spacing = usual_spacing(depths)
         sizes = [settings.window or _usual_size(float(vp[run].mean()) / frequency, spacing) for run in runs]
         runs = [part for run, size in zip(runs, sizes, strict=True) for part in _overlapping(run, size)]
     return [
