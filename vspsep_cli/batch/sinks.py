@@ -77,6 +77,7 @@ class AppendedSink(Sink):
     def _begin(self) -> None:
         template = self.survey.inputs.files[0] if self.survey else None
         self._writer = SegyWriter(self.staged.file.fileno(), template, self.step)
+        self._written = 0
 
     def put(self, product: Gather | Panel, read_as: Gather | None = None, stations: Selection | None = None) -> None:
         if isinstance(product, Panel):
@@ -85,10 +86,11 @@ class AppendedSink(Sink):
             block, _ = blocks.inherited_block(product, read_as, self.survey.inputs, self.z_sign)
         else:
             block = blocks.fresh_gather_block(product, self.z_sign)
-        self._writer.write(block, self._writer.written + np.arange(len(block.samples)))
+        self._writer.write(block, self._written + np.arange(len(block.samples)))
+        self._written += len(block.samples)
 
     def close(self) -> None:
-        if not self._writer.written:
+        if not self._written:
             raise DataError(f"there is nothing to write to {self.output.spellings[0]}")
 
 

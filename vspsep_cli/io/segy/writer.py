@@ -42,7 +42,6 @@ class SegyWriter:
         self._revision = template.layout.binary.revision if template else 1
         self.shape: tuple[int, float] | None = None
         self._lock = threading.Lock()
-        self.written = 0
 
     def write(self, block: Block, slots: Integers) -> None:
         """Put each trace at its place in the file. `slots` must be in increasing order."""
@@ -55,7 +54,6 @@ class SegyWriter:
                     f"one output cannot hold traces of {length} samples at {block.interval * 1e3:g} ms beside "
                     "earlier ones of another length or interval; run these gathers separately"
                 )
-            self.written += count
         raw = np.empty((count, HEADER_SIZE + 4 * length), np.uint8)
         headers = raw[:, :HEADER_SIZE]
         headers[:] = block.headers
