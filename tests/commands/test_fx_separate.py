@@ -37,16 +37,3 @@ def test_options_reach_the_method(vspsep, survey, flags, options):
     for name in "ps":
         samples = np.vstack([getattr(shot, name)[name].samples for shot in expected])
         np.testing.assert_array_equal(read_segy(f"{name}.sgy").samples, samples)
-
-
-@pytest.mark.parametrize(
-    ("flags", "words"),
-    [
-        ("", "velocities"),
-        ("-c survey.yaml --p-up-band 50:20", "below the second"),
-        ("-c survey.yaml --p-up-band 0:120", "between 0 and 90"),
-        ("-c survey.yaml --window 1", "--window"),
-    ],
-)
-def test_bad_settings_are_refused(vspsep, survey, flags, words):
-    assert words in vspsep(f"fx-separate in.sgy --p p.sgy {flags}", status=2).stderr

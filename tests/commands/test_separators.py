@@ -105,6 +105,10 @@ def test_panels_carry_their_axes_and_can_be_drawn(vspsep, gather):
         ("cg-radon --p out.sgy", "velocities"),
         ("cg-radon -c survey.yaml --relaxation 0.5 --p out.sgy", "--method jovanovic"),
         ("cg-radon -c survey.yaml --windowing whole --window 9 --p out.sgy", "leave out --window"),
+        ("fx-separate --p out.sgy", "velocities"),
+        ("fx-separate -c survey.yaml --p-up-band 50:20 --p out.sgy", "below the second"),
+        ("fx-separate -c survey.yaml --p-up-band 0:120 --p out.sgy", "between 0 and 90"),
+        ("fx-separate -c survey.yaml --window 1 --p out.sgy", "--window"),
     ],
 )
 def test_bad_settings_are_refused(vspsep, gather, line, words):
