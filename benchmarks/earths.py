@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from vspsep_cli.survey.velocities import VelocityModel
+from vspsep_cli.earth.velocities import VelocityModel
 
 _BOTTOM = 2600.0  # m
 

@@ -9,7 +9,6 @@ from benchmarks.earths import thin_earth
 from benchmarks.timing import best_seconds
 from vspsep_cli.core import hermitian
 from vspsep_cli.core.covariances import solve_by_lag
-from vspsep_cli.core.hankel import Hankel
 from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.kalman import Smoother
 from vspsep_cli.core.lanes import COMPLEX_LANES, REAL_LANES, filled, store
@@ -17,7 +16,8 @@ from vspsep_cli.core.running import running_median
 from vspsep_cli.core.slant_stack import SlantStack
 from vspsep_cli.core.vector_stack import VectorStack
 from vspsep_cli.core.wavenumber_stack import WavenumberStack
-from vspsep_cli.modelling.paths import Paths
+from vspsep_cli.methods.modelling.paths import Paths
+from vspsep_cli.signal.hankel import Hankel
 
 SINGLE, DOUBLE, MEMORY = "single-precision arithmetic", "double-precision arithmetic", "reading memory"
 _FREQUENCIES = 192

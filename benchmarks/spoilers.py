@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from vspsep_cli.core.band import delayed
-from vspsep_cli.modelling.imperfections import noisy
-from vspsep_cli.modelling.synthetics import Shot
+from vspsep_cli.methods.modelling.imperfections import noisy
+from vspsep_cli.methods.modelling.synthetics import Shot
+from vspsep_cli.signal.band import delayed
+from vspsep_cli.signal.wavelets import Wavelet
 from vspsep_cli.survey.gather import Gather, Traces
-from vspsep_cli.survey.wavelets import Wavelet
 
 
 @dataclass(frozen=True)

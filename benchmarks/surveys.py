@@ -11,13 +11,13 @@ import numpy as np
 
 from benchmarks.earths import blocky_earth, thin_earth
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.modelling.synthetics import Experiment, Shot
-from vspsep_cli.survey.config import Monitor
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.modelling.synthetics import Experiment, Shot
+from vspsep_cli.signal.wavelets import Ricker
+from vspsep_cli.survey.config.model import ModelSettings, Source, SourceKind
+from vspsep_cli.survey.config.monitor import Monitor
 from vspsep_cli.survey.gather import Gather
-from vspsep_cli.survey.model_settings import ModelSettings, Source, SourceKind
 from vspsep_cli.survey.stations import Stations
-from vspsep_cli.survey.velocities import VelocityModel
-from vspsep_cli.survey.wavelets import Ricker
 
 MONITOR = Monitor(direct_distance=1.0, ghost_distance=9.0)  # 1 m above a gun at 5 m
 _cached = lru_cache(maxsize=16)

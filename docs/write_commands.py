@@ -2,18 +2,19 @@
 
 import click
 
-from vspsep_cli.commands.main import COMMANDS, vspsep
+from vspsep_cli.commands.main import vspsep
+from vspsep_cli.operations.catalogue import CATALOGUE
 
 _WIDTH = 110
-_SHARED = ("config_path", "jobs", "scheduler", "quiet", "verbose")
+_SHARED = ("config", "jobs", "scheduler", "quiet", "verbose")
 
 
 def reference() -> str:
     root = click.Context(vspsep, info_name="vspsep", terminal_width=_WIDTH, help_option_names=["-h", "--help"])
-    names = [name for section in COMMANDS.values() for name in section]
+    names = [name for section in CATALOGUE.values() for name in section]
     parts = ["# Commands", "This page is made from `vspsep COMMAND --help` by `make docs`."]
     rows = [
-        f"| {title} | [{name}](#{name}) | {text} |" for title, each in COMMANDS.items() for name, text in each.items()
+        f"| {title} | [{name}](#{name}) | {text} |" for title, each in CATALOGUE.items() for name, text in each.items()
     ]
     parts.append("\n".join(["| Group | Command | |", "| --- | --- | --- |", *rows]))
     parts += ["## Shared options", "`--scheduler` is for the commands that work gather by gather."]

@@ -109,3 +109,10 @@ def _to_ibm(values):
     exponent = np.floor(np.log2(np.where(size > 0, size, 1)) / 4).astype(np.int64) + 1
     fraction = (size / 16.0**exponent * 2**24).astype(np.int64)
     return np.where(size > 0, (values < 0) * 2**31 + (exponent + 64) * 2**24 + fraction, 0)
+
+
+def assert_written(vspsep, line, expected, parts):
+    vspsep(line + "".join(f" --{part.replace('_', '-')} {part}.sgy" for part in parts))
+    for part in parts:
+        for name, traces in getattr(expected, part).components.items():
+            np.testing.assert_allclose(read_segy(f"{part}.sgy").component(name).samples, traces.samples, atol=1e-5)

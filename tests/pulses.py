@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
-from vspsep_cli.survey.wavelets import Ricker
 
 INTERVAL = 0.002  # s
 TIMES = INTERVAL * np.arange(400)

@@ -1,16 +1,12 @@
 """A small survey of plane waves, for tests of everything around the methods."""
 
-from pathlib import Path
-
 import numpy as np
 
+import vspsep_cli
 from tests.files import as_segy, write_config
-from vspsep_cli.io.config_file import read_config
-from vspsep_cli.io.survey import Survey
-from vspsep_cli.survey.config import Config
+from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
-from vspsep_cli.survey.wavelets import Ricker
 
 DEPTHS = 304.8 + 7.62 * np.arange(16)  # whole feet
 WELL = (412_000.0, 6_400_000.0)
@@ -33,9 +29,7 @@ def shots(count=1, **options):
 def opened(*names, **sections):
     """The survey in the working folder's files, by default `in.sgy`, under a config of these sections."""
     write_config("opened.yaml", **sections)
-    labelled = [name.rpartition("=") for name in names or ["in.sgy"]]
-    config = read_config(Path("opened.yaml")) if sections else Config()
-    return Survey.open([(label or None, Path(path)) for label, _, path in labelled], config)
+    return vspsep_cli.open_survey(*names or ["in.sgy"], config="opened.yaml" if sections else None)
 
 
 def assert_same_gather(found, expected, tolerance=1e-6):

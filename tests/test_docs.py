@@ -8,8 +8,8 @@ import pytest
 
 import vspsep_cli
 from docs.write_commands import reference
-from vspsep_cli.commands.main import COMMANDS
-from vspsep_cli.io.config_file import read_config
+from vspsep_cli.formats.config.reader import read_config
+from vspsep_cli.operations.catalogue import CATALOGUE
 from vspsep_cli.survey.config import Config
 
 ROOT = Path(__file__).parent.parent
@@ -41,13 +41,13 @@ def test_the_command_reference_is_current():
 
 def test_every_command_has_a_line_to_paste():
     examples = {line.split()[0] for line in command_lines(reference()) if line}
-    assert examples == {name for section in COMMANDS.values() for name in section}
+    assert examples == {name for section in CATALOGUE.values() for name in section}
 
 
 def test_every_config_key_is_described():
     _, sections = msgspec.json.schema_components([Config])
     keys = {key for section in sections.values() for key in section.get("properties", ())}
-    described = set(re.findall(r"`\{?(\w+)", text("docs/config.md") + text("docs/methods/model.md")))
+    described = set(re.findall(r"`\{?(\w+)", "".join(map(text, PAGES))))
     assert keys <= described
 
 

@@ -46,15 +46,17 @@ def test_write_then_read_is_the_identity(samples, microseconds, delay, order, se
     traces.write("expected.sgy")
     vspsep_cli.process(lambda gather: gather, "in.sgy", output="out.sgy")
     assert Path("out.sgy").read_bytes()[3600:] == Path("expected.sgy").read_bytes()[3600:]
-    assert opened("out.sgy").interval == traces.interval
+    assert opened("out.sgy").reader.inputs.interval == traces.interval
 
 
 def read_right_or_refused(traces, whole_traces):
     with warnings.catch_warnings(), contextlib.suppress(VspsepError):
         warnings.simplefilter("ignore", VspsepWarning)
         survey = opened()
-        assert (len(survey.inputs), survey.interval) == (whole_traces, traces.interval)
-        np.testing.assert_array_equal(survey.inputs.samples(np.arange(whole_traces)), traces.samples[:whole_traces])
+        assert (len(survey.reader.inputs), survey.reader.inputs.interval) == (whole_traces, traces.interval)
+        np.testing.assert_array_equal(
+            survey.reader.inputs.samples(np.arange(whole_traces)), traces.samples[:whole_traces]
+        )
         list(survey)
 
 

@@ -1,17 +1,15 @@
-"""What goes wrong, and the warnings that do not stop a run."""
+"""What stops a run.
 
-import signal
-import sys
-import warnings
-from collections.abc import Callable, Iterator
+A message names the cause and says what to do next. It writes a setting as `window=` or `method=median`, which the
+command line shows as the flag.
+"""
+
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class VspsepError(Exception):
-    """A fault that the user can mend. The message names the cause and says what to do next."""
+    """A fault that the user can mend."""
 
     exit_status = 1
 
@@ -21,7 +19,7 @@ class DataError(VspsepError):
 
 
 class SettingsError(VspsepError):
-    """The command line or the config is at fault."""
+    """The options or the config are at fault."""
 
     exit_status = 2
 
@@ -38,39 +36,15 @@ class VspsepWarning(UserWarning):
     """The result stands, but the user should know something about it."""
 
 
-# The warnings module keeps global state, which cannot tell one thread's gather from another's.
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("warning_listener", default=None)
-
-
-def warn(message: str) -> None:
-    """Tell the user something without stopping the run."""
-    if listener := _listener.get():
-        listener(message)
-    else:
-        warnings.warn(message, VspsepWarning, stacklevel=2)
-
-
 @contextmanager
-def warnings_sent_to(listener: Callable[[str], None]) -> Iterator[None]:
-    """Hand over what `warn` is told in this thread, instead of showing it."""
-    token = _listener.set(listener)
+def blamed_on(name: object, kind: type[VspsepError] | None = None) -> Iterator[None]:
+    """Put a name before the message of any refusal from within, which becomes a `kind` if that is given."""
     try:
         yield
-    finally:
-        _listener.reset(token)
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    messages: list[str] = []
-    with warnings_sent_to(messages.append):
-        yield messages
+    except VspsepError as error:
+        raise (kind or type(error))(f"{name}: {error}") from None
 
 
 def printable(text: str) -> str:
     """A user's text, such as a file name, with control characters and undecodable bytes spelled out."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
-def say(message: str) -> None:
-    print(f"vspsep: {printable(message)}", file=sys.stderr)

@@ -7,12 +7,12 @@ import numpy as np
 from benchmarks.scoring import Score, decibels
 from benchmarks.spoilers import coarse, gapped, rough, with_noise
 from benchmarks.surveys import Survey, zero_offset_survey
-from vspsep_cli.arrivals.picking import first_breaks
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.deliverables.corridor import corridor_stack
-from vspsep_cli.deliverables.deconvolution import deconvolve
-from vspsep_cli.separation.fxi import split as fxi
-from vspsep_cli.separation.moveout import split as moveout
+from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.corridor.deconvolution import deconvolve
+from vspsep_cli.methods.corridor.stack import corridor_stack
+from vspsep_cli.methods.updown.fxi import split as fxi
+from vspsep_cli.methods.updown.moveout import split as moveout
 from vspsep_cli.survey.gather import Gather
 
 _RUN_IN = 0.03  # s below the first level, where the reflections from just above it are missing

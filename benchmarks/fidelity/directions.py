@@ -9,11 +9,11 @@ from benchmarks.peers import fista_upgoing
 from benchmarks.scoring import Score, decibels
 from benchmarks.spoilers import Spoiled, coarse, gapped, rough, with_noise
 from benchmarks.surveys import offset_survey, zero_offset_survey
-from vspsep_cli.modelling.synthetics import Shot
-from vspsep_cli.separation import fk
-from vspsep_cli.separation.fxi import split as fxi
-from vspsep_cli.separation.fxi.inversion import Design
-from vspsep_cli.separation.moveout import split as moveout
+from vspsep_cli.methods.modelling.synthetics import Shot
+from vspsep_cli.methods.updown import fk
+from vspsep_cli.methods.updown.fxi import split as fxi
+from vspsep_cli.methods.updown.fxi.inversion import Design
+from vspsep_cli.methods.updown.moveout import split as moveout
 
 METHODS: dict[str, Callable] = {
     "moveout-separate": moveout.split_directions,

@@ -6,9 +6,9 @@ import numpy as np
 
 from benchmarks.scoring import Score, decibels
 from benchmarks.surveys import MONITOR, sea_bed_survey, walkaway_survey
-from vspsep_cli.separation.dual_sensor import Water, split_pressure
-from vspsep_cli.source.ghost import deghost
-from vspsep_cli.source.shaping import shape_source
+from vspsep_cli.methods.seabed.dual_sensor import Water, split_pressure
+from vspsep_cli.methods.source.ghost import deghost
+from vspsep_cli.methods.source.shaping import shape_source
 from vspsep_cli.survey.signatures import Signatures
 
 _SEEDS = range(3)

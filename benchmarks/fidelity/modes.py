@@ -8,11 +8,11 @@ import numpy as np
 from benchmarks.scoring import Score, decibels
 from benchmarks.spoilers import Spoiled, coarse, gapped, with_noise
 from benchmarks.surveys import offset_survey
-from vspsep_cli.modelling.synthetics import Shot
-from vspsep_cli.separation import fk_polarisation, fx, parametric
-from vspsep_cli.separation.cg_radon import split as cg_radon
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.modelling.synthetics import Shot
+from vspsep_cli.methods.modes import fk_polarisation, fx, parametric
+from vspsep_cli.methods.modes.cg_radon import split as cg_radon
 from vspsep_cli.survey.gather import Gather
-from vspsep_cli.survey.velocities import VelocityModel
 
 METHODS: dict[str, Callable[[Gather, VelocityModel], Any]] = {
     "cg-radon": cg_radon.split_modes,

@@ -8,12 +8,12 @@ import numpy as np
 
 from benchmarks.scoring import Score, decibels
 from benchmarks.surveys import Survey, modelled
+from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import VspsepWarning
-from vspsep_cli.modelling.plane_waves import reflectivity_below
-from vspsep_cli.reflectivity.recovery import Recovery
-from vspsep_cli.reflectivity.results import Results
-from vspsep_cli.reflectivity.walkaways import Walkaway
-from vspsep_cli.survey.velocities import VelocityModel
+from vspsep_cli.methods.modelling.plane_waves import reflectivity_below
+from vspsep_cli.methods.reflectivity.recovery import Recovery
+from vspsep_cli.methods.reflectivity.results import Results
+from vspsep_cli.methods.reflectivity.walkaways import Walkaway
 
 # Top, vp, vs and density, from his tables 8.1 and 8.2.
 _SIMPLE = [(0, 1500, 0, 1000), (100, 1900, 1300, 2100), (600, 2300, 1600, 2400), (1100, 2800, 1900, 2600)]

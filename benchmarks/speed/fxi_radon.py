@@ -13,8 +13,8 @@ from benchmarks.peers import fista_upgoing
 from benchmarks.scoring import decibels
 from benchmarks.surveys import zero_offset_survey
 from benchmarks.timing import Ratio, best_seconds
-from vspsep_cli.separation.fxi.inversion import Design
-from vspsep_cli.separation.fxi.split import split_directions
+from vspsep_cli.methods.updown.fxi.inversion import Design
+from vspsep_cli.methods.updown.fxi.split import split_directions
 from vspsep_cli.survey.gather import Gather
 
 _LIUS_SURVEYS = (

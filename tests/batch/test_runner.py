@@ -12,8 +12,9 @@ import vspsep_cli
 from tests.files import joined, read_csv, read_segy
 from tests.small import shots
 from vspsep_cli.batch import sinks
-from vspsep_cli.core.threads import spread
-from vspsep_cli.errors import DataError, warn
+from vspsep_cli.core.threads import map_in_threads
+from vspsep_cli.diagnostics import warn
+from vspsep_cli.errors import DataError
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +54,7 @@ def test_a_lone_gather_gets_every_thread():
     arrivals = []
 
     def method(gather):
-        arrivals.extend(spread(lambda _: together.wait(), range(3)))
+        arrivals.extend(map_in_threads(lambda _: together.wait(), range(3)))
         return gather
 
     vspsep_cli.process(method, "one.sgy", output="out.sgy", jobs=3)

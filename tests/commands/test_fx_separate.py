@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.surveys import offset_survey
 from tests.files import as_segy, read_segy, write_config
-from vspsep_cli.separation.fx import split_modes
-from vspsep_cli.separation.fx_operators import Design
+from vspsep_cli.methods.modes.fx import split_modes
+from vspsep_cli.methods.modes.fx_operators import Design
 
 
 @pytest.fixture

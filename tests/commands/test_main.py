@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from vspsep_cli.commands.main import COMMANDS
+from vspsep_cli.operations.catalogue import CATALOGUE
 
-NAMES = [name for section in COMMANDS.values() for name in section]
+NAMES = [name for section in CATALOGUE.values() for name in section]
 
 
 def test_no_help_imports_anything_heavy():

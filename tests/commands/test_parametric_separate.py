@@ -4,7 +4,7 @@ import pytest
 from benchmarks.scoring import decibels
 from benchmarks.surveys import offset_survey
 from tests.files import as_segy, read_csv, read_segy, write_config
-from vspsep_cli.separation.parametric import split_modes
+from vspsep_cli.methods.modes.parametric import split_modes
 
 
 @pytest.fixture

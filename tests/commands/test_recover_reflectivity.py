@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.scoring import decibels
 from tests.files import as_segy, read_segy, write_config
-from tests.reflectivity.test_recovery import DEPTH, EARTH, EVEN, FORCES, survey
-from vspsep_cli.modelling.plane_waves import reflectivity_below
-from vspsep_cli.survey.wavelets import Ricker
+from tests.methods.reflectivity.test_recovery import DEPTH, EARTH, EVEN, FORCES, survey
+from vspsep_cli.methods.modelling.plane_waves import reflectivity_below
+from vspsep_cli.signal.wavelets import Ricker
 
 ONE = "recover-reflectivity -c survey.yaml --source vertical-force v.sgy"
 

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.scoring import decibels
 from benchmarks.surveys import walkaway_survey
 from tests.files import as_segy, read_segy, write_config
-from vspsep_cli.io import survey as reader
+from vspsep_cli.formats.recordings import reader
 
 LAYOUT = {"offsets": (0, 100, 200, 300, 400), "levels": 2, "samples": 400, "start": -0.1}
 SHAPE = "shape-source raw.sgy --signatures signatures.sgy --wavelet ricker:15"

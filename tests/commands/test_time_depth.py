@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vspsep_cli.io.velocity_files import read_velocities
+from vspsep_cli.formats.tables.velocities import read_velocities
 
 
 def test_an_edited_picks_file_gives_a_table_that_serves_as_velocities(vspsep):

@@ -30,11 +30,11 @@ def test_against_the_plain_twin_and_its_adjoint(samples):
     traces, panel = random_complex(len(POSITIONS), samples).real, random_complex(len(SLOWNESSES), samples).imag
     slant = SlantStack(POSITIONS, SLOWNESSES, INTERVAL, samples)
     assert_close(slant.stack(traces), plain_stack(traces, POSITIONS, SLOWNESSES))
-    assert_adjoint(slant.spread, slant.stack, panel, traces)
+    assert_adjoint(slant.forward, slant.stack, panel, traces)
 
 
 def test_one_row_of_the_panel_is_a_plane_wave():
     panel = np.zeros((len(SLOWNESSES), len(TIMES)), np.float32)
     panel[8] = pulses([0.3])
-    traces = SlantStack(POSITIONS, SLOWNESSES, INTERVAL, len(TIMES)).spread(panel)
+    traces = SlantStack(POSITIONS, SLOWNESSES, INTERVAL, len(TIMES)).forward(panel)
     assert_close(traces, pulses(0.3 + SLOWNESSES[8] * POSITIONS), 1e-3)

@@ -15,7 +15,7 @@ OPERATOR = np.einsum("pcwf,wlf->pwlcf", MOTIONS, np.exp(-2j * np.pi * DELAYS[...
 def test_against_the_plain_twin_and_its_adjoint():
     stack = VectorStack(DELAYS, STEP, MOTIONS)
     amplitudes, spectra = random_complex(2, WAVES, COUNT, seed=1), random_complex(LEVELS, 2, COUNT, seed=2)
-    spread = stack.spread(amplitudes, np.empty_like(spectra))
+    spread = stack.forward(amplitudes, np.empty_like(spectra))
     stacked = stack.stack(spectra, np.empty_like(amplitudes))
     assert_close(spread, np.einsum("pwlcf,pwf->lcf", OPERATOR, amplitudes))
     assert_close(stacked, np.einsum("pwlcf,lcf->pwf", OPERATOR.conj(), spectra))

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import SettingsError
-from vspsep_cli.survey.velocities import VelocityModel
-from vspsep_cli.survey.wavelets import Ricker, SampledWavelet, named_wavelet
+from vspsep_cli.signal.wavelets import Ricker, SampledWavelet, named_wavelet
 
 
 def test_an_ormsby_wavelet_has_peak_one_and_a_trapezoid_spectrum():

@@ -79,13 +79,13 @@ def connected(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise SettingsError("--scheduler needs Dask; install vspsep with its `cluster` extra") from None
+        raise SettingsError("`scheduler=` needs Dask; install vspsep with its `cluster` extra") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", message="Sending large graph")
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except ValueError as error:
-        raise SettingsError(f"--scheduler {address} is not an address such as tcp://host:8786: {error}") from None
+        raise SettingsError(f"`scheduler={address}` is not an address such as tcp://host:8786: {error}") from None
     except OSError:
         raise DataError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
     cluster = Cluster(client, address)

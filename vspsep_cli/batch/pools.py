@@ -10,7 +10,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from vspsep_cli.errors import STOP_SIGNALS, DataError
+from vspsep_cli.batch.signals import STOP_SIGNALS
+from vspsep_cli.errors import DataError
 
 Result = TypeVar("Result")
 
@@ -47,7 +48,7 @@ def in_order(
     try:
         yield results()
     except BrokenExecutor:
-        raise DataError("a worker process was killed, most likely for want of memory; use fewer --jobs") from None
+        raise DataError("a worker process was killed, most likely for want of memory; use fewer `jobs=`") from None
     finally:
         pool.shutdown(wait=not pending, cancel_futures=True)  # a failure is reported at once, not after the other lanes
 

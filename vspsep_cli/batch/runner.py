@@ -4,25 +4,29 @@ import os
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, TypeVar
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from vspsep_cli.batch.plan import Step
+from vspsep_cli.batch.outputs import Output
 from vspsep_cli.batch.pools import CAN_FORK, in_order
 from vspsep_cli.batch.reporting import Reporter
-from vspsep_cli.batch.sinks import Sink
-from vspsep_cli.batch.work import Outcome, Work, apply_steps
+from vspsep_cli.batch.sinks import Sink, file_sinks
+from vspsep_cli.batch.staging import check_destinations
+from vspsep_cli.batch.work import Outcome, Step, Work, apply_steps
 from vspsep_cli.core.threads import allow_threads
-from vspsep_cli.errors import DataError, TooFewLevelsError, VspsepError, collected_warnings
-from vspsep_cli.io.survey import Selection, Survey
+from vspsep_cli.diagnostics import held_back
+from vspsep_cli.errors import DataError, TooFewLevelsError, VspsepError
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.survey import OWN_STEP, Lookups, Survey, applied, unchanged
 
-Result = TypeVar("Result")
-Lookups = Mapping[str, Callable[[Gather], Any]]
+Value = TypeVar("Value")
 
-_FEWEST_TO_FORK = 5  # gathers
+_FEWEST_TO_FORK = 5  # gathers; for fewer, starting the processes costs more than they save
+_WHOLE_SURVEY = Output("output", "", main=True)
 
 
 def available_cores() -> int:
@@ -31,103 +35,121 @@ def available_cores() -> int:
 
 @dataclass(frozen=True)
 class Runner:
-    """Each of `lookups` runs on every gather, on this machine, and gives the methods the keyword argument of its name.
+    """A survey's engine. With `forks`, methods may run in other processes, so they must not count on side effects.
 
-    With `blocks`, methods get runs of stations in the file's order in place of gathers. With `forks`, they may run
-    in other processes, so they must not count on side effects.
+    Each of a pass's `lookups` runs on every gather where it is read, and gives the methods the argument of its name.
     """
 
-    survey: Survey
-    reporter: Reporter
+    reporter: Reporter = field(default_factory=Reporter)
     jobs: int | None = None
     scheduler: str | None = None
-    lookups: Lookups = field(default_factory=dict)
-    blocks: bool = False
     forks: bool = False
 
-    def fill(self, steps: Sequence[Step], sinks: Mapping[str, Sink]) -> None:
-        """Write what the steps make of each gather to the sink of its name."""
-        placed = {name: sink for name, sink in sinks.items() if not sink.turns}
-        with closing(self._outcomes(partial(apply_steps, steps, list(sinks)), placed)) as outcomes:
+    @property
+    def cores(self) -> int:
+        return self.jobs or available_cores()
+
+    def fill(
+        self, survey: Survey, steps: Sequence[Step], sinks: Mapping[str, Sink], lookups: Lookups | None = None
+    ) -> None:
+        """Give what the steps make of each gather to the sink of its name."""
+        one_pass = _Pass(self, survey, partial(apply_steps, steps, list(sinks)), lookups or {}, sinks)
+        with closing(one_pass.outcomes()) as outcomes:
             for number, outcome, gather in outcomes:
-                with self._blaming(number):
-                    _put(outcome, sinks, gather, self._selections[number])
+                with one_pass.blaming(number):
+                    _put(outcome, sinks, gather)
                 if outcome.dead and gather:
                     for sink in sinks.values():
                         sink.put_dead(gather)
 
-    def scan(self, method: Callable[..., Result]) -> list[Result]:
-        """What the method makes of each gather that is not dead."""
-        with closing(self._outcomes(partial(apply_steps, [Step(method, "scanned")], ["scanned"]), {})) as outcomes:
-            return [product for _, outcome, _ in outcomes for product in outcome.products.values()]
+    def results(
+        self, survey: Survey, function: Callable[..., Value], lookups: Lookups | None = None
+    ) -> Iterator[Value]:
+        """What the function makes of each gather that it does not find dead, in order."""
+        work = partial(apply_steps, [Step(function, ["whole"])], ["whole"])
+        with closing(_Pass(self, survey, work, lookups or {}, {}).outcomes()) as outcomes:
+            for _, outcome, _ in outcomes:
+                yield from outcome.products.values()
 
-    @cached_property
-    def _selections(self) -> Sequence[Selection]:
-        return self.survey.blocks() if self.blocks else self.survey.gathers
+    def write(
+        self, survey: Survey, path: str | PathLike[str], function: Callable[[Gather], Gather] | None = None
+    ) -> None:
+        """The survey's gathers, or what a function makes of them."""
+        check_destinations([("`output=`", Path(path))], survey.files)
+        with file_sinks({_WHOLE_SURVEY: Path(path)}, survey, OWN_STEP if function else None) as sinks:
+            self.fill(survey, [Step(partial(applied, function or unchanged), [_WHOLE_SURVEY])], sinks)
 
-    def _outcomes(self, work: Work, placed: Mapping[str, Sink]) -> Generator[tuple[int, Outcome, Gather | None], None]:
-        """In order, what is left of each gather's outcome once its own lane has written to the `placed` sinks."""
-        count = len(self._selections)
+
+@dataclass(frozen=True)
+class _Pass:
+    """One reading of a survey. A product that has its place in a sink is written by the lane that made it."""
+
+    runner: Runner
+    survey: Survey
+    work: Work
+    lookups: Lookups
+    sinks: Mapping[str, Sink]
+
+    def outcomes(self) -> Generator[tuple[int, Outcome, Gather | None], None]:
+        """In order, what is left of each gather's outcome, and the gather if something is still to be written."""
+        runner, reporter, work, count = self.runner, self.runner.reporter, self.work, len(self.survey)
         with ExitStack() as stack:
-            lanes = self.jobs or available_cores()
-            if self.scheduler:
+            lanes = runner.cores
+            if runner.scheduler:
                 from vspsep_cli.batch.cluster import connected
 
-                cluster = stack.enter_context(connected(self.scheduler))
-                work, lanes = partial(cluster.run, work), self.jobs or cluster.lanes
-            fork = self.forks and CAN_FORK and not self.scheduler and count >= _FEWEST_TO_FORK
+                cluster = stack.enter_context(connected(runner.scheduler))
+                work, lanes = partial(cluster.run, work), runner.jobs or cluster.lanes
+            fork = runner.forks and CAN_FORK and not runner.scheduler and count >= _FEWEST_TO_FORK
             stack.enter_context(threadpool_limits(1))
-            advance = stack.enter_context(self.reporter.progress(count))
+            advance = stack.enter_context(reporter.progress(count))
             done, any_live = 0, False
             while done < count:
                 # Workers are forked once they can inherit the loaded kernels and each output's file headers.
-                warming = fork and not (any_live and all(sink.begun for sink in placed.values()))
+                warming = fork and not (any_live and all(sink.begun for sink in self.sinks.values()))
                 numbers = range(done, done + 1 if warming else count)
-                process = partial(self._process, work, placed, max(1, lanes // len(numbers)))
+                process = partial(self._process, work, max(1, lanes // len(numbers)))
                 with in_order(process, numbers, lanes, fork=fork) as results:
                     for number, (outcome, gather) in zip(numbers, results, strict=True):
-                        for message in outcome.warnings:
-                            self.reporter.warning(message, self._name(number))
+                        name = self.survey.reader.describe(number)
+                        for diagnostic in outcome.diagnostics:
+                            reporter.diagnostic(diagnostic, name)
                         yield number, outcome, gather
                         any_live |= not outcome.dead
-                        self.reporter.detail(f"{self._name(number)}: done, {number + 1} of {count}")
+                        reporter.detail(f"{name}: done, {number + 1} of {count}")
                         advance()
                 done = numbers.stop
         if not any_live:
             raise DataError(f"{self.survey.name}: every station is dead; `vspsep info` shows how it was read")
 
-    def _process(
-        self, work: Work, placed: Mapping[str, Sink], threads: int, number: int
-    ) -> tuple[Outcome, Gather | None]:
-        """The gather comes back only if something is still to be written."""
-        with self._blaming(number), collected_warnings() as warnings, allow_threads(threads):
-            gather = self.survey.read(self._selections[number])
-            outcome = work(gather, {name: lookup(gather) for name, lookup in self.lookups.items()})
-            _put(outcome, placed, gather, self._selections[number])
-        needed = outcome.dead or outcome.products
-        return replace(outcome, warnings=warnings + outcome.warnings), gather if needed else None
-
-    def _name(self, number: int) -> str:
-        return self.survey.name if self.blocks else self.survey.describe(number)
-
     @contextmanager
-    def _blaming(self, number: int) -> Iterator[None]:
+    def blaming(self, number: int) -> Iterator[None]:
+        reader = self.survey.reader
         try:
             yield
         except TooFewLevelsError as error:
-            told_apart = f"gathers were told apart {self.survey.origins['gathers']}"
+            told_apart = f"gathers were told apart {reader.gathers_told_apart}"
             advice = f"{told_apart}, which `gathers.by` and `gathers.tolerance` in the config change"
-            raise DataError(f"{self._name(number)}: {error}; {advice}") from error
+            raise DataError(f"{reader.describe(number)}: {error}; {advice}") from error
         except VspsepError as error:
-            raise type(error)(f"{self._name(number)}: {error}") from error
+            raise type(error)(f"{reader.describe(number)}: {error}") from error
         except Exception as error:
-            error.add_note(self._name(number))
+            error.add_note(reader.describe(number))
             raise
 
+    def _process(self, work: Work, threads: int, number: int) -> tuple[Outcome, Gather | None]:
+        with self.blaming(number), held_back() as on_reading, allow_threads(threads):
+            gather = self.survey[number]
+            outcome = work(gather, {name: lookup(gather) for name, lookup in self.lookups.items()})
+            placed = [name for name, sink in self.sinks.items() if sink.has_place_for(outcome.products.get(name))]
+            _put(outcome, {name: self.sinks[name] for name in placed}, gather)
+        # Sinks need only the gather's origins, so its samples need not travel back.
+        left = gather.without_samples() if outcome.dead or outcome.products else None
+        return replace(outcome, diagnostics=on_reading + outcome.diagnostics), left
 
-def _put(outcome: Outcome, sinks: Mapping[str, Sink], gather: Gather | None, stations: Selection) -> None:
+
+def _put(outcome: Outcome, sinks: Mapping[str, Sink], gather: Gather | None) -> None:
     """Move products out of the outcome and into their sinks."""
     for name, sink in sinks.items():
         if name in outcome.products:
-            with sink.staged.writing():
-                sink.put(outcome.products.pop(name), gather, stations)
+            sink.put(outcome.products.pop(name), gather)

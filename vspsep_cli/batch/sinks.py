@@ -1,43 +1,46 @@
 """Where each output's products go: a sink for each layout."""
 
-import io
 import mmap
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from vspsep_cli.batch.plan import Layout, Output
-from vspsep_cli.batch.staging import StagedFile
+from vspsep_cli.batch.outputs import Layout, Output
+from vspsep_cli.batch.staging import StagedFile, staged
 from vspsep_cli.core.arrays import Integers
 from vspsep_cli.core.threads import chunks
+from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError
-from vspsep_cli.io import blocks
-from vspsep_cli.io.segy.writer import Block, SegyWriter
-from vspsep_cli.io.survey import Selection, Survey
-from vspsep_cli.io.tables import write_table
+from vspsep_cli.formats.recordings import blocks
+from vspsep_cli.formats.recordings.reader import FileReader
+from vspsep_cli.formats.segy.writer import Block, SegyWriter
+from vspsep_cli.formats.tables.csv_files import table_text
 from vspsep_cli.survey.components import Component
-from vspsep_cli.survey.gather import NO_ORIGIN, Gather
+from vspsep_cli.survey.gather import NO_ORIGIN, Gather, Traces
+from vspsep_cli.survey.history import History, Processing
 from vspsep_cli.survey.products import Panel, Table
+from vspsep_cli.survey.survey import Survey, require_gather
 
-_AUXILIARY_BLOCK = 256  # traces
+_AUXILIARY_BLOCK = 256  # traces copied at a time
 
 
 class Sink:
-    """Takes products one after another. A sink that does not need `turns` takes them in any order, from any lane."""
-
-    turns = True
-
-    def __init__(self, output: Output, staged: StagedFile, survey: Survey | None, step: str, z_sign: int) -> None:
-        self.output, self.staged, self.survey, self.step, self.z_sign = output, staged, survey, step, z_sign
-        self._begin()
+    """Takes an output's products, in the order of the gathers."""
 
     @property
     def begun(self) -> bool:
-        """Whether a forked process may put products too."""
+        """Whether a process that is forked now can share it."""
+        return True
+
+    def has_place_for(self, product: Any) -> bool:
+        """Whether it can take this product out of turn, from any lane."""
         return False
 
-    def put(self, product: Any, read_as: Gather | None = None, stations: Selection | None = None) -> None:
-        """Take what a method made of the survey's `stations`, which were `read_as` that gather."""
+    def put(self, product: Any, made_from: Gather | None = None) -> None:
         raise NotImplementedError
 
     def put_dead(self, gather: Gather) -> None:
@@ -46,66 +49,110 @@ class Sink:
     def close(self) -> None:
         pass
 
-    def _begin(self) -> None:
-        pass
 
+class ListSink(Sink):
+    """Holds the products in memory."""
 
-class BytesSink(Sink):
-    def put(self, product: bytes, read_as: Gather | None = None, stations: Selection | None = None) -> None:
-        self.staged.file.write(product)
+    def __init__(self) -> None:
+        self.products: list[Any] = []
+
+    def put(self, product: Any, made_from: Gather | None = None) -> None:
+        self.products.append(product)
 
 
 class TableSink(Sink):
-    def _begin(self) -> None:
+    """Joins the tables, and writes them as CSV if it has a file."""
+
+    def __init__(self, output: Output, file: StagedFile | None = None) -> None:
+        self._in_file_order, self._file = output.layout is Layout.STATION_ROWS, file
         self._tables: list[Table] = []
         self._places: list[Integers] = []
 
-    def put(self, product: Table, read_as: Gather | None = None, stations: Selection | None = None) -> None:
+    def put(self, product: Table, made_from: Gather | None = None) -> None:
         self._tables.append(product)
-        if self.output.layout is Layout.STATION_ROWS and self.survey and stations is not None:
-            self._places.append(self.survey.leading_rows[stations])
+        if self._in_file_order and made_from:
+            self._places.append(made_from.leading_origins)
+
+    @property
+    def table(self) -> Table:
+        whole = Table.joined(self._tables)
+        return whole.select(np.argsort(np.concatenate(self._places), kind="stable")) if self._places else whole
 
     def close(self) -> None:
-        order = np.argsort(np.concatenate(self._places)) if self._places else slice(None)
-        names = self._tables[0].columns
-        text = io.StringIO()
-        write_table(Table({name: np.concatenate([each[name] for each in self._tables])[order] for name in names}), text)
-        self.staged.file.write(text.getvalue().encode())
+        if self._file:
+            BytesSink(self._file).put(table_text(self.table).encode())
+
+
+class BytesSink(Sink):
+    def __init__(self, file: StagedFile) -> None:
+        self._file = file
+
+    def put(self, product: bytes, made_from: Gather | None = None) -> None:
+        with self._file.writing():
+            self._file.file.write(product)
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """What a SEG-Y output inherits: the `recording`'s headers and signs, and the `steps` that have followed it."""
+
+    recording: FileReader | None
+    steps: History
+    reversed: frozenset[Component]
+
+    @classmethod
+    def of(cls, survey: Survey | None, reversed: frozenset[Component]) -> "Lineage":
+        if survey is None or not isinstance(survey.recording, FileReader):
+            return cls(None, survey.history if survey else (), reversed)
+        return cls(survey.recording, survey.history[len(survey.recording.history) :], reversed)
 
 
 class AppendedSink(Sink):
-    def _begin(self) -> None:
-        template = self.survey.inputs.files[0] if self.survey else None
-        self._writer = SegyWriter(self.staged.file.fileno(), template, self.step)
+    def __init__(self, output: Output, file: StagedFile, lineage: Lineage) -> None:
+        self._output, self._file, self._lineage = output, file, lineage
+        template = lineage.recording.inputs.files[0] if lineage.recording else None
+        self._writer = SegyWriter(file.file.fileno(), template, lineage.steps)
         self._written = 0
 
-    def put(self, product: Gather | Panel, read_as: Gather | None = None, stations: Selection | None = None) -> None:
+    def put(self, product: Gather | Panel, made_from: Gather | None = None) -> None:
+        recording, reversed = self._lineage.recording, self._lineage.reversed
         if isinstance(product, Panel):
-            block = blocks.panel_block(product, self.z_sign)
-        elif self.survey and blocks.has_origins(product):
-            block, _ = blocks.inherited_block(product, read_as, self.survey.inputs, self.z_sign)
+            block = blocks.panel_block(product, reversed)
+        elif not len(require_gather(product).stations):
+            return
+        elif recording and blocks.has_origins(product):
+            block, _ = blocks.inherited_block(product, recording.inputs, reversed)
         else:
-            block = blocks.fresh_gather_block(product, self.z_sign)
-        self._writer.write(block, self._written + np.arange(len(block.samples)))
-        self._written += len(block.samples)
+            block = blocks.fresh_gather_block(product, reversed)
+        if len(block.samples):
+            self._write(block, self._written + np.arange(len(block.samples)))
+            self._written += len(block.samples)
 
     def close(self) -> None:
         if not self._written:
-            raise DataError(f"there is nothing to write to {self.output.spellings[0]}")
+            raise DataError(f"there is nothing to write to `{self._output.keyword}=`")
+
+    def _write(self, block: Block, slots: Integers) -> None:
+        with self._file.writing():
+            self._writer.write(block, slots)
 
 
-class PlacedSink(Sink):
-    """Each trace's place in the output is known before the run, so gathers need not wait for each other."""
+class PlacedSink(AppendedSink):
+    """Each recorded trace has a place in the output before the run, so gathers need not wait for each other.
 
-    turns = False
-    survey: Survey
+    The places of traces that a step drops are closed at the end. Gathers that it builds anew are appended instead.
+    """
 
-    def _begin(self) -> None:
-        survey, by_station = self.survey, self.output.layout is Layout.STATIONS
-        self._writer = SegyWriter(self.staged.file.fileno(), survey.inputs.files[0], self.step)
-        names = (Component.Z,) if by_station else self.output.components or survey.rows
-        self._copied = survey.auxiliary if not by_station and not self.output.components else survey.auxiliary[:0]
-        rows = np.concatenate([self._copied, *(rows for name, rows in survey.rows.items() if name in names)])
+    def __init__(self, output: Output, file: StagedFile, lineage: Lineage, survey: Survey) -> None:
+        super().__init__(output, file, lineage)
+        assert lineage.recording
+        self._inputs, index = lineage.recording.inputs, lineage.recording.index
+        self._copied = index.auxiliary if output.keeps_auxiliary and survey.auxiliary else index.auxiliary[:0]
+        origins = index.table.origins
+        names = (Component.Z,) if output.layout is Layout.STATIONS else output.components
+        if not (names and isinstance(survey.reader, FileReader)):  # earlier steps may have renamed components
+            names = tuple(origins)
+        rows = np.concatenate([self._copied, *(rows for name, rows in origins.items() if name in names)])
         self._rows = np.sort(rows[rows != NO_ORIGIN])
         self._filled = np.frombuffer(mmap.mmap(-1, len(self._rows) + 1), bool)[:-1]  # shared with forked processes
         self._dead: list[Gather] = []
@@ -114,42 +161,82 @@ class PlacedSink(Sink):
     def begun(self) -> bool:
         return self._writer.shape is not None
 
-    def put(self, product: Gather, read_as: Gather | None = None, stations: Selection | None = None) -> None:
-        if blocks.has_origins(product):
-            self._write(*blocks.inherited_block(product, read_as, self.survey.inputs, self.z_sign))
+    def has_place_for(self, product: Any) -> bool:
+        return isinstance(product, Gather) and bool(product.components) and blocks.has_origins(product)
+
+    def put(self, product: Gather | Panel, made_from: Gather | None = None) -> None:
+        gather = require_gather(product)
+        if blocks.has_origins(gather):
+            self._place(*blocks.inherited_block(gather, self._inputs, self._lineage.reversed))
+        elif len(gather.stations) and gather.live.any():
+            super().put(gather)
 
     def put_dead(self, gather: Gather) -> None:
-        # Only the origins are kept: how long the zeros are is known once a live gather has been written.
-        names = self.output.components
-        if self.output.layout is Layout.STATIONS:
-            kept = {Component(names[0]): gather[Component.Z]}
-        else:
-            kept = {name: traces for name, traces in gather.components.items() if not names or name in names}
-        self._dead.append(gather.with_components(kept).map(lambda each: each.with_samples(each.samples[:, :0].copy())))
+        """How long its zeros are is known only once a live gather has been written."""
+        self._dead.append(self._output.traces_of(gather))
 
     def close(self) -> None:
-        inputs = self.survey.inputs
-        length, interval = self._writer.shape or (inputs.sample_count, inputs.interval)
+        if self._written and self._filled.any():
+            raise DataError(
+                "a step built some gathers anew and kept the recorded traces of others; do one or the other"
+            )
+        if self._written:
+            return
+        length, interval = self._writer.shape or (self._inputs.sample_count, self._inputs.interval)
+
+        def zeros(traces: Traces) -> Traces:
+            return traces.with_samples(np.zeros((len(traces.live), length)))
+
         for gather in filter(blocks.has_origins, self._dead):
-            zeros = gather.map(lambda traces: traces.with_samples(np.zeros((len(traces.live), length))))
-            self.put(Gather(zeros.components, gather.stations, interval, gather.start))
+            self.put(Gather(gather.map(zeros).components, gather.stations, interval, gather.start))
+        self._written = int(self._filled.sum())
+        super().close()
+        self._copy_auxiliary(length, interval)
+        if not self._filled.all():
+            with self._file.writing():
+                self._writer.close_gaps(np.flatnonzero(self._filled))
+
+    def _copy_auxiliary(self, length: int, interval: float) -> None:
+        if len(self._copied) and interval != self._inputs.interval:
+            warn(f"{len(self._copied)} auxiliary trace(s) are left out, since they have the input's sample interval")
+            return
         for block in chunks(len(self._copied), _AUXILIARY_BLOCK):
             rows = self._copied[block]
-            self._write(blocks.copied_block(inputs, rows, length), rows)
-        if not self._filled.all():
-            raise RuntimeError(f"{self.output.name} got {self._filled.sum()} of its {len(self._rows)} traces")
+            self._place(blocks.copied_block(self._inputs, rows, length), rows)
 
-    def _write(self, block: Block, rows: Integers) -> None:
+    def _place(self, block: Block, rows: Integers) -> None:
         slots = np.searchsorted(self._rows, rows)
-        self._writer.write(block, slots)
+        self._write(block, slots)
         self._filled[slots] = True
 
 
-SINKS: dict[Layout, type[Sink]] = {
-    Layout.TRACES: PlacedSink,
-    Layout.STATIONS: PlacedSink,
-    Layout.APPENDED: AppendedSink,
-    Layout.STATION_ROWS: TableSink,
-    Layout.ROWS: TableSink,
-    Layout.BYTES: BytesSink,
-}
+@contextmanager
+def file_sinks(
+    paths: Mapping[Output, Path],
+    survey: Survey | None,
+    step: Processing | None = None,
+    reversed: frozenset[Component] | None = None,
+) -> Iterator[dict[str, Sink]]:
+    """A sink for each output's name. The files appear, all together, only if the block ends well.
+
+    `step` is what makes the products from the `survey`. Without one, the survey's own `reversed` components serve.
+    """
+    inherited = Lineage.of(survey, survey.reversed if survey else reversed or frozenset())
+    with staged(list(paths.values())) as files:
+        sinks: dict[str, Sink] = {}
+        for output, file in zip(paths, files, strict=True):
+            lineage = replace(inherited, steps=(*inherited.steps, step.adding(output.flag))) if step else inherited
+            sinks[output.name] = _file_sink(output, file, lineage, survey)
+        yield sinks
+        for sink in sinks.values():
+            sink.close()
+
+
+def _file_sink(output: Output, file: StagedFile, lineage: Lineage, survey: Survey | None) -> Sink:
+    if output.layout is Layout.BYTES:
+        return BytesSink(file)
+    if output.layout.holds_rows:
+        return TableSink(output, file)
+    if output.layout in (Layout.TRACES, Layout.STATIONS) and survey and lineage.recording:
+        return PlacedSink(output, file, lineage, survey)
+    return AppendedSink(output, file, lineage)

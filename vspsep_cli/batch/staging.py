@@ -12,8 +12,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from vspsep_cli.errors import STOP_SIGNALS, DataError, SettingsError
-from vspsep_cli.io.sources import STANDARD_STREAM
+from vspsep_cli.batch.signals import STOP_SIGNALS
+from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.formats.sources import STANDARD_STREAM
 
 
 class StagedFile:
@@ -28,7 +29,7 @@ class StagedFile:
         self._target = path.resolve()  # a symbolic link keeps pointing where it did
         self._hidden = self._target.with_name(f".{self._target.name[:50]}.{secrets.token_hex(4)}.part")
         with self.writing():
-            self.file: BinaryIO = tempfile.TemporaryFile() if self.is_stream else self._hidden.open("xb")  # noqa: SIM115
+            self.file: BinaryIO = tempfile.TemporaryFile() if self.is_stream else self._hidden.open("xb+")  # noqa: SIM115
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -1,1 +1,1 @@
-"""The command line: a module a subcommand, holding its options, its help and one call."""
+"""The command line: options and help, made from each operation's declaration, and messages."""

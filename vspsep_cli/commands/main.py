@@ -1,6 +1,5 @@
 """The `vspsep` command: finding a subcommand, and turning every failure into a message and an exit status."""
 
-import importlib
 import os
 import signal
 import sys
@@ -13,65 +12,35 @@ from typing import NoReturn
 import click
 
 from vspsep_cli import __version__
-from vspsep_cli.errors import STOP_SIGNALS, VspsepError, say
-
-# A command lives in the module of its name, which is imported only to run it.
-COMMANDS = {
-    "Look": {
-        "info": "Show what a file holds, and how it was understood.",
-        "plot": "Draw gathers, spectra, panels and velocities.",
-    },
-    "Prepare": {
-        "pick": "Pick first breaks.",
-        "rotate": "Turn the horizontal components to radial and transverse.",
-        "stack": "Stack the repeated shots at each level.",
-        "deghost": "Turn source monitor traces into source signatures.",
-        "shape-source": "Shape each shot's signature to one wavelet.",
-    },
-    "Up from down": {
-        "moveout-separate": "Along the first-break moveout.",
-        "fxi-radon": "By the high-resolution f-xi transform.",
-        "fk-separate": "By f-k filters, which also part P from S.",
-        "dual-sensor": "On the sea bed, from hydrophone and geophone.",
-    },
-    "P from S": {
-        "cg-radon": "By the vector high-resolution Radon transform.",
-        "fx-separate": "By short space-frequency operators.",
-        "parametric-separate": "By fitting four plane waves, and their velocities.",
-        "triple-mask": "On the sea bed, by the signs of three sensors.",
-    },
-    "Deliver": {
-        "time-depth": "Turn picks into a table of times and velocities.",
-        "deconvolve": "Deconvolve the upgoing waves by the downgoing.",
-        "corridor-stack": "Stack the primary reflections in two-way time.",
-        "recover-reflectivity": "Recover the elastic response below a receiver.",
-    },
-    "Try": {"model": "Make full-wave synthetics with their exact parts."},
-}
+from vspsep_cli.batch.signals import STOP_SIGNALS
+from vspsep_cli.errors import SettingsError, VspsepError
+from vspsep_cli.operations.catalogue import CATALOGUE, NAMES, operation_named
 
 
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for section in COMMANDS.values() for name in section]
+        return NAMES
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        return importlib.import_module(f"vspsep_cli.commands.{cmd_name.replace('-', '_')}").command
+        from vspsep_cli.commands.translation import as_command
+
+        return as_command(operation_named(cmd_name))
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] not in self.list_commands(ctx) and not ctx.resilient_parsing:
-            from difflib import get_close_matches
-
-            nearest = get_close_matches(args[0], self.list_commands(ctx), n=1)
-            ctx.fail(f"there is no command `{args[0]}`" + (f"; did you mean `{nearest[0]}`?" if nearest else ""))
+            try:
+                operation_named(args[0])
+            except SettingsError as error:
+                ctx.fail(str(error))
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.list_commands(ctx)))
-        for title, section in COMMANDS.items():
+        for title, section in CATALOGUE.items():
             with formatter.section(title):
                 formatter.write_dl([(name.ljust(width), summary) for name, summary in section.items()])
 
@@ -91,6 +60,12 @@ def vspsep() -> None:
 
 class _Stopped(BaseException):
     """A signal, as an exception, so that temporary files are removed on the way out."""
+
+
+def say(message: str) -> None:
+    from vspsep_cli.commands import messages  # not at start-up, which `--help` would wait for
+
+    messages.say(message)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

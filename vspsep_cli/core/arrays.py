@@ -26,3 +26,8 @@ def unbiased(traces: Floats) -> Floats:
     """Less each trace's constant bias. The ends count least, since a wave that is cut there has a mean of its own."""
     weights = np.hanning(traces.shape[-1] + 2)[1:-1]
     return traces - np.einsum("...t,t->...", traces, (weights / weights.sum()).astype(traces.dtype))[..., None]
+
+
+def single_angles(cycles: Floats) -> Floats:
+    """In radians. Whole cycles are dropped first, so that single precision, which is many times faster, is enough."""
+    return (cycles - np.rint(cycles)).astype(np.float32) * np.float32(2 * np.pi)

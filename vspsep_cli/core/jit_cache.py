@@ -7,6 +7,7 @@ wrong code when two first runs race. Here each compiled form is one self-checkin
 import hashlib
 import os
 import pickle
+import re
 import secrets
 import sys
 import tempfile
@@ -22,6 +23,7 @@ from numba.core.caching import NullCache
 
 _DIGEST_SIZE = 32
 _CORE = Path(__file__).parent
+_CORE_IMPORT = re.compile(rb"^from vspsep_cli\.core(?:\.| import )(\w+)", re.MULTILINE)
 
 
 class KernelCache(NullCache):
@@ -61,18 +63,18 @@ class KernelCache(NullCache):
 
     def _digest(self, payload: bytes) -> bytes:
         """Covers the source as well, so that an upgrade makes the file stale."""
-        source = Path(self._function.__code__.co_filename).read_bytes()
-        return hashlib.sha256(source + _core_digest() + payload).digest()
+        return hashlib.sha256(_source_digest(Path(self._function.__code__.co_filename)) + payload).digest()
 
 
 def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
     dispatcher._cache = KernelCache(function)
 
 
-@cache
-def _core_digest() -> bytes:
-    """Kernels inline helpers from other files of the core."""
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(_CORE.glob("*.py")))).digest()
+def _source_digest(path: Path) -> bytes:
+    """Of a module and those of the core that it imports, since kernels inline their helpers."""
+    source = path.read_bytes()
+    imported = [_CORE / f"{name.decode()}.py" for name in _CORE_IMPORT.findall(source)]
+    return hashlib.sha256(source + b"".join(map(_source_digest, imported))).digest()
 
 
 @cache

@@ -21,7 +21,9 @@ class SlantStack:
         shifts = np.rint(delays)
         weights = lagrange_weights(delays - shifts)
         self.stack = _ShiftedSum(shifts, weights, samples)  # m(p, τ) = Σ d(x, τ + px)
-        self.spread = _ShiftedSum(-shifts.T, weights.transpose(1, 0, 2)[..., ::-1], samples)  # d(x, t) = Σ m(p, t − px)
+        self.forward = _ShiftedSum(
+            -shifts.T, weights.transpose(1, 0, 2)[..., ::-1], samples
+        )  # d(x, t) = Σ m(p, t − px)
 
 
 def lagrange_weights(fractions: Floats) -> Floats:

@@ -14,7 +14,7 @@ _threads: ContextVar[int] = ContextVar("threads", default=1)
 
 @contextmanager
 def allow_threads(count: int) -> Iterator[None]:
-    """Let `spread` use this many threads in the calling thread's work."""
+    """Let `map_in_threads` use this many threads in the calling thread's work."""
     token = _threads.set(count)
     try:
         yield
@@ -22,7 +22,7 @@ def allow_threads(count: int) -> Iterator[None]:
         _threads.reset(token)
 
 
-def spread(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def map_in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`function` of each item, in order. The items never depend on the thread count, so neither does the result."""
     items = list(items)
     count = min(_threads.get(), len(items))

@@ -36,13 +36,13 @@ class VectorStack:
         _fill_phases(np.exp(-2j * np.pi * step * delays), self._phases)
         self._work = np.empty((len(delays), 4, COMPLEX_LANES), np.complex64)
 
-    def spread(self, amplitudes: Complexes, out: Complexes, motions: Complexes | None = None) -> Complexes:
+    def forward(self, amplitudes: Complexes, out: Complexes, motions: Complexes | None = None) -> Complexes:
         """The sum of the waves at each level, moving as other `motions` say if they are given."""
-        _spread(self._phases, self.motions if motions is None else motions, amplitudes, self._work, out)
+        _forward(self._phases, self.motions if motions is None else motions, amplitudes, self._work, out)
         return out
 
     def stack(self, spectra: Complexes, out: Complexes) -> Complexes:
-        """The adjoint of `spread`."""
+        """The adjoint of `forward`."""
         _stack(self._phases, self.motions, spectra, out)
         return out
 
@@ -70,7 +70,7 @@ def _fill_phases(turns: Complexes, phases: Complexes) -> None:
 
 
 @kernel
-def _spread(phases: Complexes, motions: Complexes, amplitudes: Complexes, work: Complexes, out: Complexes) -> None:
+def _forward(phases: Complexes, motions: Complexes, amplitudes: Complexes, work: Complexes, out: Complexes) -> None:
     blocks, waves, levels, _ = phases.shape
     for block in range(blocks):
         at = block * COMPLEX_LANES

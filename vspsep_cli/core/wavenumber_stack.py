@@ -6,8 +6,7 @@ of a complex matrix product, and its rounding does not depend on which BLAS rout
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.band import single_angles
+from vspsep_cli.core.arrays import Complexes, Floats, single_angles
 from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.lanes import COMPLEX_LANES, filled, load, store, times_i
 
@@ -22,12 +21,12 @@ class WavenumberStack:
         angles = single_angles(np.outer(wavenumbers[len(wavenumbers) // 2 :], depths))
         self._cosines, self._sines = np.cos(angles), np.sin(angles)
 
-    def spread(self, amplitudes: Complexes | Floats) -> Complexes:
+    def forward(self, amplitudes: Complexes | Floats) -> Complexes:
         """The sum of the waves at each level."""
-        return _spread(self._cosines, self._sines, _wide_enough(amplitudes))[:, : amplitudes.shape[1]]
+        return _forward(self._cosines, self._sines, _wide_enough(amplitudes))[:, : amplitudes.shape[1]]
 
     def stack(self, spectra: Complexes) -> Complexes:
-        """The adjoint of `spread`."""
+        """The adjoint of `forward`."""
         return _stack(self._cosines, self._sines, _wide_enough(spectra))[:, : spectra.shape[1]]
 
 
@@ -42,7 +41,7 @@ def _wide_enough(rows: np.ndarray) -> Complexes:
 
 
 @kernel
-def _spread(cosines: Floats, sines: Floats, amplitudes: Complexes) -> Complexes:
+def _forward(cosines: Floats, sines: Floats, amplitudes: Complexes) -> Complexes:
     (waves, levels), count = cosines.shape, amplitudes.shape[1]
     spectra, pairs = np.empty((levels, count), np.complex64), np.empty((waves, 2, COMPLEX_LANES), np.complex64)
     for first in range(0, count, COMPLEX_LANES):

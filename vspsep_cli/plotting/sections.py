@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, amplitude_scale
-from vspsep_cli.core.band import Band
 from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.signal.band import Band
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel
@@ -46,7 +46,7 @@ class Section:
         kept = (self.times >= first) & (self.times <= last)
         if kept.sum() < 2:
             raise SettingsError(
-                f"--time misses {self.title}, which runs from {self.times[0]:g} to {self.times[-1]:g} s"
+                f"`time=` misses {self.title}, which runs from {self.times[0]:g} to {self.times[-1]:g} s"
             )
         return replace(self, samples=self.samples[:, kept], times=self.times[kept])
 

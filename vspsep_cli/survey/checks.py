@@ -3,7 +3,8 @@
 import numpy as np
 
 from vspsep_cli.core.arrays import Mask
-from vspsep_cli.errors import DataError, DeadGatherError, TooFewLevelsError, warn
+from vspsep_cli.diagnostics import warn
+from vspsep_cli.errors import DataError, DeadGatherError, TooFewLevelsError
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 

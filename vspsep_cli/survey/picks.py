@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.errors import DataError, warn
+from vspsep_cli.diagnostics import warn
+from vspsep_cli.errors import DataError
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 

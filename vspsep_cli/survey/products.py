@@ -1,10 +1,11 @@
 """What a method may hand back besides a gather."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from vspsep_cli.core.arrays import Floats
@@ -40,3 +41,17 @@ class Table:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
+
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        """The rows of each in turn. A column that only some of them have is empty in the rest."""
+        names = dict.fromkeys(name for table in tables for name in table.columns)
+        return cls({name: np.concatenate([table._column_or_empty(name) for table in tables]) for name in names})
+
+    def select(self, rows: NDArray[Any] | slice) -> Self:
+        return type(self)({name: values[rows] for name, values in self.columns.items()})
+
+    def _column_or_empty(self, name: str) -> NDArray[Any]:
+        if name in self.columns:
+            return self.columns[name]
+        return np.full(len(next(iter(self.columns.values()), ())), np.nan)

@@ -1,0 +1,64 @@
+"""That each P and S separator's options reach its method, and that every output is its own part."""
+
+import numpy as np
+import pytest
+
+from tests import small
+from tests.files import assert_written, read_segy, write_config
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.modes import fk_polarisation
+from vspsep_cli.methods.modes.cg_radon import split as cg_radon
+from vspsep_cli.methods.modes.cg_radon.settings import Fans, Settings
+
+ROCK = VelocityModel.of(0, 2500, 1400)
+MODES = ("p", "s", "p_up", "p_down", "s_up", "s_down")
+
+
+@pytest.fixture
+def gather(folder):
+    small.shots().write("in.sgy")
+    write_config(velocities=small.VELOCITIES)
+    return next(iter(small.opened()))
+
+
+@pytest.mark.parametrize(
+    ("flags", "settings"),
+    [
+        ("", Settings()),
+        (
+            "--method jovanovic --windowing running --window 10 --iterations 4 --relaxation 0.6 "
+            "--keep-slowness -0.6:0.4 --mute-angle 0:20",
+            Settings("jovanovic", "running", 10, 4, relaxation=0.6, fans=Fans(((-6e-4, 4e-4),), mute_angle=((0, 20),))),
+        ),
+    ],
+)
+def test_cg_radon(vspsep, gather, flags, settings):
+    expected = cg_radon.split_modes(gather, ROCK, settings)
+    assert_written(vspsep, f"cg-radon in.sgy -c survey.yaml {flags}", expected, (*MODES, "residual"))
+
+
+def test_fk_separates_modes_too(vspsep, gather):
+    assert_written(vspsep, "fk-separate in.sgy -c survey.yaml", fk_polarisation.split_modes(gather, ROCK), MODES)
+
+
+def test_panels_carry_their_axes_and_can_be_drawn(vspsep, gather):
+    vspsep("cg-radon in.sgy -c survey.yaml --s-panels panels.sgy")
+    slownesses = cg_radon.split_modes(gather, ROCK).s_panels.positions
+    np.testing.assert_array_equal(read_segy("panels.sgy").headers[37], np.rint(1e9 * slownesses))
+    vspsep("plot panels.sgy -o panels.png")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("cg-radon --p out.sgy", "velocities"),
+        ("cg-radon -c survey.yaml --relaxation 0.5 --p out.sgy", "--method jovanovic"),
+        ("cg-radon -c survey.yaml --windowing whole --window 9 --p out.sgy", "leave out --window"),
+        ("fx-separate --p out.sgy", "velocities"),
+        ("fx-separate -c survey.yaml --p-up-band 50:20 --p out.sgy", "below the second"),
+        ("fx-separate -c survey.yaml --p-up-band 0:120 --p out.sgy", "between 0 and 90"),
+        ("fx-separate -c survey.yaml --window 1 --p out.sgy", "--window"),
+    ],
+)
+def test_bad_settings_are_refused(vspsep, gather, line, words):
+    assert words in vspsep(f"{line} in.sgy", status=2).stderr

@@ -1,0 +1,150 @@
+"""What every output keeps, seen through commands and read back by segyio."""
+
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import segyio
+
+from tests.files import cards, joined, read_segy, write_config
+from tests.small import VELOCITIES, opened, shots
+from vspsep_cli import __version__
+
+SEPARATE = "fk-separate in.sgy --up up.sgy --down down.sgy --residual rest.sgy"
+
+
+def raw_headers(path, traces, first_byte=3600):
+    return np.fromfile(path, np.uint8, offset=first_byte).reshape(len(traces), -1)[:, :240]
+
+
+def sum_of_parts():
+    return sum(read_segy(name).samples for name in ("up.sgy", "down.sgy", "rest.sgy"))
+
+
+def text_cards(path, index=0):
+    return opened(path).reader.inputs.files[0].layout.texts[index].cards
+
+
+@pytest.mark.parametrize("order", "><")
+def test_all_240_bytes_and_the_order_are_kept(vspsep, order):
+    traces = shots(3).with_headers({byte: np.arange(96) + byte for byte in (1, 21, 31, 157, 181, 233, 237)})
+    traces = traces[np.random.default_rng(0).permutation(96)]
+    traces.write("in.sgy", order=order, code=1)
+    traces.write("expected.sgy")
+    vspsep(SEPARATE)
+    np.testing.assert_array_equal(raw_headers("up.sgy", traces), raw_headers("expected.sgy", traces))
+    np.testing.assert_allclose(sum_of_parts(), traces.samples, atol=1e-5)
+
+
+def test_station_outputs_have_the_z_headers_in_order(vspsep):
+    traces = shots(2).with_headers({237: np.arange(64)})[np.random.default_rng(0).permutation(64)]
+    traces.write("in.sgy")
+    write_config(velocities=VELOCITIES)
+    vspsep("fx-separate in.sgy -c survey.yaml --s s.sgy")
+    found = read_segy("s.sgy")
+    np.testing.assert_array_equal(found.headers[237], traces.component("z").headers[237])
+    assert set(found.headers[29]) == {302}
+
+
+def test_auxiliary_traces_pass_through_and_dead_ones_are_zero(vspsep):
+    traces = joined(shots()[:1].with_headers({29: 6}), shots())
+    traces.samples[5, 9] = np.nan
+    traces.headers[29][8] = 2
+    traces.write("in.sgy")
+    assert "NaN" in vspsep(SEPARATE).stderr
+    up = read_segy("up.sgy")
+    np.testing.assert_array_equal(up.samples[0], traces.samples[0])
+    assert np.flatnonzero(~up.samples.any(axis=1)).tolist() == [5, 8]
+    assert up.headers[29][[0, 8]].tolist() == [6, 17]
+
+
+def test_a_dead_shot_comes_out_as_zeros_and_is_named(vspsep):
+    traces = shots(3)
+    traces.samples[32:64] = 0
+    traces.write("in.sgy")
+    write_config(velocities=VELOCITIES)
+    assert "record 2" in vspsep("fk-separate in.sgy -c survey.yaml --up up.sgy --p p.sgy").stderr
+    assert read_segy("up.sgy").samples.any(axis=1).tolist() == np.repeat([True, False, True], 32).tolist()
+    assert read_segy("p.sgy").samples.any(axis=1).tolist() == np.repeat([True, False, True], 16).tolist()
+    traces[32:64].write("in.sgy")
+    assert "every station is dead" in vspsep(SEPARATE, status=1).stderr
+
+
+def test_components_keep_their_stored_polarity_and_modes_do_not_depend_on_it(vspsep):
+    traces = shots()
+    flip = np.tile([[-1], [1]], (16, 1))
+    traces.write("down.sgy")
+    replace(traces, samples=traces.samples * flip).write("up.sgy")
+    for z in ("down", "up"):
+        write_config(velocities=VELOCITIES, polarity={"z": z})
+        vspsep(f"fk-separate {z}.sgy -c survey.yaml --up {z}-up.sgy --p {z}-p.sgy")
+    np.testing.assert_array_equal(read_segy("up-up.sgy").samples, read_segy("down-up.sgy").samples * flip)
+    np.testing.assert_array_equal(read_segy("up-p.sgy").samples, read_segy("down-p.sgy").samples)
+
+
+def test_traces_with_their_own_delays_return_to_their_own_windows(vspsep):
+    traces = shots().with_headers({109: np.repeat([0, 20], 16)})
+    traces.write("in.sgy")
+    vspsep(SEPARATE)
+    np.testing.assert_array_equal(read_segy("up.sgy").headers[109], traces.headers[109])
+    np.testing.assert_allclose(sum_of_parts(), traces.samples, atol=1e-5)
+
+
+def test_revision_0_keeps_its_time_zero_and_its_own_byte_215(vspsep):
+    shots().with_headers({109: 40, 215: 20}).write("in.sgy", binary={3501: 0})
+    vspsep(SEPARATE)
+    assert next(iter(opened("up.sgy"))).start == 0.04
+    assert set(read_segy("up.sgy").headers[215]) == {20}
+
+
+def test_feet_and_a_fractional_interval_survive(vspsep):
+    shots().with_headers({117: 0}).write("in.sgy", binary={3255: 2, 3217: 0})
+    write_config(format={"interval": 1 / 3000})
+    vspsep(f"{SEPARATE} -c survey.yaml")
+    survey = opened("up.sgy")
+    assert survey.reader.inputs.interval == pytest.approx(1 / 3000, rel=1e-9)
+    assert survey.stations.depth[0] == pytest.approx(304.8 * 0.3048)
+    assert struct.unpack(">H", Path("up.sgy").read_bytes()[3216:3218]) == (333,)
+
+
+@pytest.mark.parametrize("encoding", ["cp037", "ascii"])
+def test_the_first_blank_card_gains_the_step(vspsep, encoding):
+    shots().write("in.sgy", text=cards("WELL 7", "", "[bold]CLIENT", encoding=encoding))
+    vspsep("fk-separate in.sgy --keep 1200:1700 -o fan.sgy")
+    text = Path("fan.sgy").read_bytes()[:3200].decode(encoding)
+    assert text[:80].rstrip() == "C 1 WELL 7"
+    assert text[80:160].startswith(f"C 2 vspsep {__version__} fk-separate --keep 1200:1700")
+    assert text[160:240].rstrip() == "C 3 [bold]CLIENT"
+
+
+def test_a_full_text_header_gets_one_extended_header_for_all_steps(vspsep):
+    full = cards(*["TAKEN"] * 40)
+    shots().write("in.sgy", text=full)
+    vspsep("fk-separate in.sgy --up once.sgy")
+    vspsep("fk-separate once.sgy --down twice.sgy")
+    assert Path("twice.sgy").read_bytes()[:3200] == full
+    assert [card.split()[-1] for card in text_cards("twice.sgy", 1)[:2]] == ["--up", "--down"]
+    with segyio.open("twice.sgy", ignore_geometry=True) as file:
+        assert (file.ext_headers, file.tracecount) == (1, 32)
+
+
+def test_one_config_serves_a_chain(vspsep):
+    """The overrides that the raw file needs would misread the files made from it."""
+    raw = shots(components=("z", "h1", "h2")).with_headers({29: 1, 25: [1, 2, 3] * 16})
+    raw.write("in.sgy", code=1, order="<", binary={3225: 0})
+    write_config(
+        velocities=VELOCITIES,
+        headers={"component": {"byte": 25, "z": 1, "h1": 2, "h2": 3}},
+        format={"sample_format": "ibm", "byte_order": "little"},
+    )
+    vspsep("rotate in.sgy -c survey.yaml -o rotated.sgy")
+    vspsep("fx-separate rotated.sgy -c survey.yaml --p p.sgy")
+    assert 0.5 < np.abs(read_segy("p.sgy").samples).max() < 2
+
+
+def test_seismic_unix_becomes_segy(vspsep):
+    shots().write("in.su", order="<", seismic_unix=True)
+    vspsep(SEPARATE.replace("in.sgy", "in.su"))
+    np.testing.assert_allclose(sum_of_parts(), shots().samples, atol=1e-5)

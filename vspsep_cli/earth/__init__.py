@@ -1,0 +1,1 @@
+"""Layers, logs, zones and traveltimes. It knows no recording."""

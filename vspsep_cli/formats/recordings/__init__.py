@@ -1,0 +1,1 @@
+"""SEG-Y files as surveys: what each trace is, and where it was recorded."""

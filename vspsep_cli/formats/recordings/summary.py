@@ -1,0 +1,119 @@
+"""What a survey's files hold and how they were understood, as values that JSON can carry."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from segyio import TraceField
+
+from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.errors import VspsepError
+from vspsep_cli.formats.recordings.index import Index
+from vspsep_cli.formats.recordings.inputs import Input, Inputs
+from vspsep_cli.formats.segy.fresh import panel_axis
+from vspsep_cli.formats.segy.headers import read_field
+from vspsep_cli.formats.segy.reader import SegyFile
+from vspsep_cli.survey.config import Config
+from vspsep_cli.survey.gather import NO_ORIGIN, Traces
+
+_FIRST_VALUES = 6
+_FIELD_NAMES = {int(field): str(field) for field in TraceField.enums()}
+
+
+def summarise(files: Sequence[Input], config: Config) -> dict[str, Any]:
+    """A file that is no VSP, or whose geometry makes no sense, still has a summary, with a `problem` in it."""
+    inputs = Inputs(files, config)
+    amplitudes, live = _amplitudes(inputs)
+    summary = {
+        "files": [_file(file) for file in inputs.files],
+        "trace_count": len(inputs),
+        "samples_per_trace": inputs.sample_count,
+        "sample_interval_us": round(inputs.interval * 1e6, 9),
+        "start_time": _span(inputs.start_times),
+        **amplitudes,
+    }
+    try:
+        return summary | _geometry(Index.of(inputs, config), live)
+    except VspsepError as error:
+        return summary | {"dead_traces": int((~live).sum()), "problem": str(error)}
+
+
+def _file(file: SegyFile) -> dict[str, Any]:
+    layout = file.layout
+    axis = panel_axis(layout)
+    return {
+        "name": file.name,
+        "format": f"SEG-Y revision {layout.binary.revision}" if layout.texts else "Seismic Unix",
+        "byte_order": "big" if layout.order == ">" else "little",
+        "sample_format": layout.sample_format.name,
+        "text_encoding": layout.texts[0].encoding_name if layout.texts else None,
+        "units": "feet" if file.in_feet else "metres",
+        "panel_axis": axis.value if axis else None,
+        "trace_count": len(file),
+        "sample_count_from": layout.count_origin,
+        "sample_interval_from": file.interval_origin,
+        "text": [card for text in layout.texts for card in text.written_cards],
+        "header_fields": _header_fields(file),
+    }
+
+
+def _header_fields(file: SegyFile) -> list[dict[str, Any]]:
+    """Every standard field that is in use. A contractor's depths and components are somewhere among them."""
+    lowest, highest = dict.fromkeys(_FIELD_NAMES, 2**32), dict.fromkeys(_FIELD_NAMES, -(2**32))
+    for rows in file.blocks():
+        headers = file.headers(rows)
+        for byte in _FIELD_NAMES:
+            values = read_field(headers, byte)
+            lowest[byte], highest[byte] = min(lowest[byte], int(values.min())), max(highest[byte], int(values.max()))
+    first = file.headers(np.arange(min(len(file), _FIRST_VALUES)))
+    return [
+        {"byte": byte, "name": name, "range": [lowest[byte], highest[byte]], "first": read_field(first, byte).tolist()}
+        for byte, name in sorted(_FIELD_NAMES.items())
+        if lowest[byte] or highest[byte]
+    ]
+
+
+def _amplitudes(inputs: Inputs) -> tuple[dict[str, Any], Mask]:
+    """Over the finite samples; and which traces are neither constant nor spoiled."""
+    largest, total, finite_samples, spoiled = 0.0, 0.0, 0, 0
+    live = []
+    for file in inputs.files:
+        for rows in file.blocks():
+            samples = file.samples(rows)
+            finite = np.isfinite(samples)
+            size = np.abs(np.where(finite, samples, 0))
+            largest, total = max(largest, float(size.max())), total + float(size.sum(dtype=float))
+            finite_samples, spoiled = finite_samples + int(finite.sum()), spoiled + int((~finite.all(axis=1)).sum())
+            live.append(Traces.of(samples).live)
+    amplitudes = {"max_abs": largest, "mean_abs": total / max(finite_samples, 1), "non_finite_traces": spoiled}
+    return amplitudes, np.concatenate(live)
+
+
+def _geometry(index: Index, live: Mask) -> dict[str, Any]:
+    table = index.table
+    stations = table.stations
+    dead = ~live | index.flagged
+    dead[index.auxiliary] = False
+    levels = stations.level
+    depths = stations.depth[np.unique(levels, return_index=True)[1]]
+    return {
+        "components": {name.value: int((rows != NO_ORIGIN).sum()) for name, rows in table.origins.items()},
+        "auxiliary_traces": len(index.auxiliary),
+        "dead_traces": int(dead.sum()),
+        "first_dead_traces": (np.flatnonzero(dead)[:20] + 1).tolist(),
+        "gather_count": len(table.gathers),
+        "station_count": len(stations),
+        "stations_in_gather": _span(np.array([span.stop - span.start for span in table.gathers])),
+        "level_count": int(np.isfinite(depths).sum()),
+        "level_spacing": _span(np.diff(depths)),
+        **{name: _span(getattr(stations, name)) for name in ("record", "depth", "offset", "source_depth")},
+        **{name: _span(getattr(stations, name)) for name in ("source_x", "source_y")},
+        "receiver_x": _span(stations.x),
+        "receiver_y": _span(stations.y),
+        "origins": index.provenance,
+    }
+
+
+def _span(values: Floats) -> list[float] | None:
+    known = values[np.isfinite(values)]
+    return [round(known.min().item(), 6), round(known.max().item(), 6)] if len(known) else None

@@ -1,0 +1,85 @@
+"""Sample formats: decoding them, and noticing a format code that lies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.formats.segy.headers import Bytes
+
+# The worth of an IBM float's last bit, for each value of the byte that holds its sign and its power of 16.
+_IBM_SCALES = np.outer([1, -1], 16.0 ** (np.arange(128) - 64) / 2**24).ravel()
+_ENOUGH_WORDS = 300  # different ones, for their bit patterns to be evidence
+
+
+@dataclass(frozen=True)
+class SampleFormat:
+    name: str
+    code: int
+    kind: str  # NumPy's letter
+    size: int  # bytes
+
+
+FORMATS = (
+    IBM := SampleFormat("ibm", 1, "u", 4),
+    INT32 := SampleFormat("int32", 2, "i", 4),
+    SampleFormat("int16", 3, "i", 2),
+    IEEE := SampleFormat("ieee", 5, "f", 4),
+    SampleFormat("ieee64", 6, "f", 8),
+    SampleFormat("int24", 7, "i", 3),
+    SampleFormat("int8", 8, "i", 1),
+    SampleFormat("int64", 9, "i", 8),
+    SampleFormat("uint32", 10, "u", 4),
+    SampleFormat("uint16", 11, "u", 2),
+    SampleFormat("uint64", 12, "u", 8),
+    SampleFormat("uint24", 15, "u", 3),
+    SampleFormat("uint8", 16, "u", 1),
+)
+BY_CODE = {sample_format.code: sample_format for sample_format in FORMATS}
+BY_NAME = {sample_format.name: sample_format for sample_format in FORMATS}
+
+
+def decode(raw: Bytes, sample_format: SampleFormat, order: str) -> Floats:
+    """(trace, byte) to (trace, sample) in single precision. `order` is ">" or "<"."""
+    if sample_format.size == 3:
+        triples = raw.reshape(len(raw), -1, 3)
+        words = np.zeros((*triples.shape[:2], 4), np.uint8)
+        words[..., :3] = triples if order == ">" else triples[..., ::-1]
+        return (words.view(f">{sample_format.kind}4")[..., 0] >> 8).astype(np.float32)
+    values = raw.view(f"{order}{sample_format.kind}{sample_format.size}")
+    if sample_format is IBM:
+        values = _IBM_SCALES[values >> 24] * (values & 0x00FFFFFF)
+    with np.errstate(over="ignore", invalid="ignore"):  # what overflows is reported as infinite
+        return values.astype(np.float32)
+
+
+def likelier_format(raw: Bytes, claimed: SampleFormat, order: str) -> SampleFormat | None:
+    """The four-byte format that these samples are in, if their bits rule out the claimed one."""
+    if claimed not in (IBM, IEEE, INT32):
+        return None
+    words = np.unique(raw.view(f"{order}u4"))
+    words = words[words & 0x00FFFFFF != 0]
+    top = words >> 24
+    if len(words) < _ENOUGH_WORDS or top.min() >= 0x80 or top.max() < 0x80:
+        return None
+    if np.mean((top == 0) | (top == 0xFF)) > 0.95:
+        return None if claimed is INT32 else INT32
+    exponents = top & 0x7F
+    if claimed is INT32 and np.mean((exponents > 0x20) & (exponents < 0x60)) < 0.999:
+        return None
+    # An IBM fraction never starts with a zero hex digit; about one IEEE word in twelve does.
+    unnormalised = np.mean(words & 0x00F00000 == 0)
+    if unnormalised > 0.02:
+        likelier = IEEE
+    elif unnormalised == 0 and len(np.unique(exponents)) > 2:
+        likelier = IBM
+    else:
+        return None
+    return None if likelier is claimed else likelier
+
+
+def exponent_spread(raw: Bytes, order: str) -> float:
+    """How wildly the exponents of four-byte floats jump, which they do in the wrong byte order."""
+    words = raw.view(f"{order}u4")
+    exponents = ((words[words != 0] >> 24) & 0x7F).astype(float)
+    return float(np.mean(np.abs(np.diff(exponents)) + (exponents[1:] == 0))) if len(exponents) > 1 else 0.0

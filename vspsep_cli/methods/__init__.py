@@ -1,0 +1,1 @@
+"""The methods, by job. They touch no file and name no flag."""

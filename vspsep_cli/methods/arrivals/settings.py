@@ -1,0 +1,30 @@
+"""What a user may choose about picking and rotating."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from vspsep_cli.options import Choice, Number, Settings, Switch, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class PickSettings(Settings):
+    at: Any = setting(Choice("onset", "peak"), "onset", "Where on the first arrival to pick.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RotateSettings(Settings):
+    method: Literal["hodogram", "geometry"] | None = setting(
+        Choice("hodogram", "geometry"),
+        None,
+        "hodogram turns each station by its own first arrival. geometry is for a clamped tool: all shots vote for "
+        "its azimuth, and the positions give each station's angle.",
+        otherwise="hodogram",
+    )
+    ray_frame: bool = setting(Switch(), False, "Go on to turn z along the direct ray, and r normal to it.")
+    length: float | None = setting(
+        Number(0, 10, open_below=True),
+        None,
+        "Of the hodogram's window, from the onset.",
+        otherwise="to a quarter of a period past the main lobe",
+        metavar="SECONDS",
+    )

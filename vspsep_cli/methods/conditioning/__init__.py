@@ -1,0 +1,1 @@
+"""Making recordings fit to separate."""

@@ -1,0 +1,1 @@
+"""From separated waves to the well's reflections in two-way time."""

@@ -1,0 +1,1 @@
+"""P waves from S waves."""

@@ -1,0 +1,147 @@
+"""A gather's r and z traces, with what the inversion must know of their signal and noise."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter1d
+
+from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.lanes import COMPLEX_LANES
+from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.modes.motion import Motion
+from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.prediction import predicted
+
+_LEAD = 1.0  # periods; a pick may be the peak of a zero-phase wavelet, which begins this much earlier
+_MUTE_RAMP = 0.5  # periods
+_SHORTEST_QUIET = 1.5  # periods; less tells nothing about the noise
+_CONTINUATION = 2.5  # periods predicted beyond each end, so that no wave stops dead
+_ROOM = 4.0  # periods of padding, for the moveout across a window
+_SPECTRUM_SMOOTHING = 0.06  # of the mean frequency
+_ABOVE_NOISE = 1.5  # power ratio below which a frequency holds no signal
+_BAND_LOSS = 1e-5
+_TOP_LOSS = 1e-2  # of the signal's energy lies above `top_frequency`
+_MEDIAN_SQUARE = 0.455  # of a Gaussian variable of unit variance
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`samples` (level, component, time) times the first-break `mute`, and their `spectra` in `band`.
+
+    `signal` is the mean power at each frequency, and `noise` that of the noise (level, 1, frequency), both on the
+    scale of the spectra. `noise_variance` is that of a sample at each level.
+    """
+
+    samples: Floats
+    mute: Floats
+    band: Band
+    spectra: Complexes
+    signal: Floats
+    noise: Floats
+    noise_variance: Floats
+    offset: float
+
+    @classmethod
+    def of(cls, motion: Motion, picks: Floats | None) -> Self:
+        """The noise is measured before the first breaks. Only `picks` that the caller vouches for mute the traces."""
+        gather = motion.gather
+        period = _period(motion.samples)
+        breaks = _earliest_at_levels(motion, first_breaks(gather) if picks is None else picks)
+        quiet = (breaks - gather.start) / gather.interval - _LEAD * period
+        mute = np.ones((len(quiet), 1, 1), np.float32) if picks is None else _mute(quiet, period, gather.sample_count)
+        samples = motion.samples * mute
+
+        padding = (2 * _CONTINUATION + _ROOM) * period + 2 * COMPLEX_LANES
+        whole = Band.whole(gather.sample_count, gather.interval, padding=padding * gather.interval)
+        spectra = whole.forward(_continued(samples, period, whole.length))
+        width = _SPECTRUM_SMOOTHING * whole.length / period
+        variance, colour = _noise(motion.samples, quiet, period, whole)
+        noise = variance[:, None, None] * gather.sample_count * gaussian_filter1d(colour, width)
+        signal = _signal(
+            gaussian_filter1d(np.square(np.abs(spectra)).mean(axis=(0, 1)), width), noise.mean(axis=(0, 1))
+        )
+
+        band = Band(whole.interval, whole.samples, whole.length, _frequency_count(signal))
+        spectra, signal, noise = (_resized(array, band.count) for array in (spectra, signal, noise))
+        offset = float(np.median(gather.stations.offset))
+        return cls(samples, mute, band, spectra, signal, noise.astype(np.float32), variance, offset)
+
+    @property
+    def mean_frequency(self) -> float:
+        return max(float(np.average(self.band.frequencies, weights=self.signal)), self.band.frequencies[1])
+
+    @property
+    def top_frequency(self) -> float:
+        return float(self.band.frequencies[max(_holding(self.signal, _TOP_LOSS), 1)])
+
+
+def _period(samples: Floats) -> float:
+    """In samples. The power is squared so that a floor of white noise counts for little."""
+    power = np.square(np.abs(fft.rfft(samples))).sum(axis=(0, 1), dtype=float)[1:]
+    return samples.shape[-1] / float(np.average(np.arange(len(power)) + 1, weights=np.square(power) + 1e-300))
+
+
+def _earliest_at_levels(motion: Motion, times: Floats) -> Floats:
+    """A level with no time at all gets the start of the record."""
+    earliest = np.full(len(motion.depths), np.nan)
+    np.fmin.at(earliest, motion.level_of, times[motion.gather.live])
+    return np.nan_to_num(earliest, nan=motion.gather.start)
+
+
+def _mute(quiet: Floats, period: float, samples: int) -> Floats:
+    ramp = np.clip(1 + (np.arange(samples) - quiet[:, None, None]) / (_MUTE_RAMP * period), 0, 1)
+    return np.square(np.sin(np.pi / 2 * ramp), dtype=np.float32)
+
+
+def _continued(samples: Floats, period: float, length: int) -> Floats:
+    """Padded to `length` as a ring, with what would have come before and after each trace fading away."""
+    count, end = int(_CONTINUATION * period), samples.shape[-1]
+    fade = np.square(np.cos(np.linspace(0, np.pi / 2, count, dtype=np.float32)))
+    traces: np.ndarray = samples.reshape(-1, end)
+    ring = np.zeros((len(traces), length), np.float32)
+    ring[:, :end] = traces
+    ring[:, end : end + count] = predicted(traces.T, count).T * fade
+    ring[:, : -count - 1 : -1] = predicted(traces.T[::-1], count).T * fade
+    return ring.reshape(*samples.shape[:-1], length)
+
+
+def _noise(samples: Floats, quiet: Floats, period: float, band: Band) -> tuple[Floats, Floats]:
+    """Each level's variance in its `quiet` first samples, and the power spectrum of such noise at unit variance.
+
+    Medians keep a weak arrival that the picks missed from passing for noise.
+    """
+    variances, colours = np.full(len(samples), np.nan), []
+    for level in np.flatnonzero(quiet >= _SHORTEST_QUIET * period):
+        early = samples[level, :, : int(quiet[level])].astype(float)
+        early = early[early.any(axis=1)]
+        variances[level] = np.median(np.square(early)) / _MEDIAN_SQUARE if early.size else 0
+        if variances[level] > 0:
+            taper = np.hanning(early.shape[-1] + 2)[1:-1]
+            colours += list(np.square(np.abs(band.forward(early * taper))) / (taper @ taper * variances[level]))
+    if not colours:
+        return np.zeros(len(samples)), np.zeros(band.count)
+    return np.nan_to_num(variances, nan=np.nanmedian(variances)), np.median(colours, axis=0) / np.log(2)
+
+
+def _signal(power: Floats, noise: Floats) -> Floats:
+    """Where nothing stands above the noise, all the power is taken, and the inversion finds what it can."""
+    clear = power > _ABOVE_NOISE * noise
+    return np.where(clear, power - noise, 0) if clear.any() else power + np.finfo(np.float32).tiny
+
+
+def _holding(power: Floats, loss: float) -> int:
+    """The index of the frequency above which lies the fraction `loss` of the energy."""
+    energy = np.cumsum(power, dtype=float)
+    return int(np.searchsorted(energy, (1 - loss) * energy[-1]))
+
+
+def _frequency_count(signal: Floats) -> int:
+    """Whole lanes, and quick to transform. It may run past the Nyquist frequency, where the spectra are zero."""
+    return COMPLEX_LANES * fft.next_fast_len(_holding(signal, _BAND_LOSS) // COMPLEX_LANES + 1)
+
+
+def _resized(array: np.ndarray, count: int) -> np.ndarray:
+    kept = array[..., :count]
+    return np.pad(kept, [(0, 0)] * (array.ndim - 1) + [(0, count - kept.shape[-1])])

@@ -1,0 +1,1 @@
+"""Separation on the sea bed, by the sensors of one station."""

@@ -1,0 +1,1 @@
+"""Upgoing waves from downgoing ones."""

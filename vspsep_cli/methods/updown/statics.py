@@ -1,0 +1,177 @@
+"""Each level's own timing error and coupling, measured on the direct arrival.
+
+A level that is 10% off scatters the downgoing wave over all wavenumbers, about as strongly as the reflections. Picks
+and amplitudes alone cannot measure so small an error, because reflections cross the direct arrival and bias both.
+So they are refined until a combination of three levels that cancels downgoing and upgoing waves alike leaves nothing.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import fft
+from scipy.linalg import solveh_banded
+
+from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.methods.arrivals.picking import first_arrivals
+from vspsep_cli.signal.band import phasors
+from vspsep_cli.signal.excerpts import excerpts
+from vspsep_cli.signal.prediction import interpolation_errors
+from vspsep_cli.signal.trends import neighbourhoods
+from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.stations import Stations
+
+FEWEST_LEVELS = 12
+_HALF_WINDOW = 3.0  # periods
+_HIGHEST_FREQUENCY = 3.0  # of the dominant one
+_TREND_LEVELS = 5.0  # the standard deviation of a Gaussian
+_DAMPING = 3e-3
+_LONGEST_STEP = 1.0  # nepers or radians, past which a linear step means nothing
+_GEOLOGY = 0.012  # the roughness that layering alone gives the direct arrival, which is no error
+_LARGEST_GAIN = 20.0
+_POLARITY_LEVELS = 9
+_REVERSED = 0.4  # a correlation with those levels, which allows for two more being reversed
+_SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
+_FREQUENCIES_SAMPLED = 48
+_PREDICTION_ORDER = 4
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What multiplies each level: exp(`logs`) at the frequency 1 / `period`, that is, a gain and a delay.
+
+    `signs` are -1 where a level is wired backwards.
+    """
+
+    logs: Complexes
+    signs: Floats
+    period: float
+
+    @property
+    def delays(self) -> Floats:
+        """In seconds."""
+        return self.logs.imag * (-self.period / (2 * np.pi))
+
+    def spectra(self, frequencies: Floats) -> Complexes:
+        """(level, frequency)."""
+        gains = self.signs * np.exp(self.logs.real, dtype=np.float32)
+        return gains[:, None] * phasors(np.outer(-self.delays, frequencies))
+
+
+@dataclass(frozen=True)
+class DirectArrival:
+    """Its `whole` size and delay at each level, and the part of those that is the levels' `errors`."""
+
+    whole: Factors
+    errors: Factors
+
+    @classmethod
+    def of(cls, traces: Floats, depths: Floats, interval: float) -> Self:
+        """From `FEWEST_LEVELS` or more live traces of one component."""
+        arrivals = first_arrivals(Gather.of({"z": traces}, Stations.in_well(depths), interval))
+        period, phases = arrivals.period, 2 * np.pi * np.nan_to_num(arrivals.peak) / arrivals.period
+        frequencies, wide, narrow = _around_picks(traces, phases / (2 * np.pi), period / interval)
+        sizes = np.linalg.norm(narrow, axis=1, keepdims=True)
+        sizes = np.maximum(sizes, 1e-6 * sizes.max() + 1e-30)
+        trend = _Trend.along(depths)
+        signs = _polarities(narrow / sizes)
+        wide, narrow = signs[:, None] * wide, signs[:, None] * narrow
+
+        stencil = _cancelling_stencil(np.diff(trend.of(phases))[:, None] * frequencies)
+        steps, misfit = _fit(stencil, wide / sizes, trend.mean(narrow / sizes), frequencies)
+        logs = np.log(sizes[:, 0]) - 1j * phases + steps
+
+        errors = logs - trend.of(logs)
+        errors.real = np.clip(errors.real, -np.log(_LARGEST_GAIN), np.log(_LARGEST_GAIN))
+        return cls(Factors(logs, signs, period), Factors(errors * _trust(errors, misfit, trend), signs, period))
+
+
+def plainly_sound(spectra: Complexes) -> bool:
+    """Whether the levels are so close and so alike that there is nothing to measure. It is far quicker than picking."""
+    spectra = spectra[:, :: spectra.shape[1] // _FREQUENCIES_SAMPLED + 1]
+    power = np.square(np.abs(spectra))
+    coarse = np.sum(spectra[1:] * spectra[:-1].conj(), axis=0).real < 0  # over a quarter of a wavelength a step
+    errors = np.square(np.abs(interpolation_errors(spectra, _PREDICTION_ORDER))).sum(axis=1)
+    errors /= power.sum(axis=1) + 1e-30
+    small = errors.mean() < _SOUND_RMS**2 and errors.max() < _SOUND_PEAK**2
+    return bool(small and power[:, coarse].sum() < 0.5 * power.sum())
+
+
+@dataclass(frozen=True)
+class _Trend:
+    """Gaussian weights over each level's neighbours, and those that give the value of a line fitted with them."""
+
+    near: np.ndarray
+    weights: Floats
+    line_weights: Floats
+
+    @classmethod
+    def along(cls, depths: Floats) -> Self:
+        near = neighbourhoods(len(depths), 6 * int(_TREND_LEVELS) + 1)
+        weights = np.exp(-0.5 * np.square((near - np.arange(len(depths))[:, None]) / _TREND_LEVELS))
+        weights /= weights.sum(axis=1, keepdims=True)
+        centres = np.sum(weights * depths[near], axis=1, keepdims=True)
+        apart = depths[near] - centres
+        variance = np.sum(weights * apart**2, axis=1, keepdims=True) + 1e-9
+        return cls(near, weights, weights * (1 + apart * (depths[:, None] - centres) / variance))
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        return np.einsum("ln,ln...->l...", self.weights, values[self.near])
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return np.sum(self.line_weights * values[self.near], axis=1)
+
+
+def _around_picks(traces: Floats, picks: Floats, period: float) -> tuple[Floats, Complexes, Complexes]:
+    """Frequencies, and the spectra of a wide and a narrow window. All is in periods, and `period` in samples."""
+    half = round(_HALF_WINDOW * period)
+    apart = np.abs(np.arange(-half, half + 1)) / period
+    tapers = np.clip([_HALF_WINDOW - apart, 2.5 - 2 * apart], 0, 1).astype(np.float32)
+    frequencies = fft.rfftfreq(len(apart), 1 / period)
+    used = (frequencies > 0) & (frequencies < _HIGHEST_FREQUENCY)
+    wide, narrow = fft.rfft(excerpts(traces[:, None], picks * period, half) * tapers)[..., used].swapaxes(0, 1)
+    return frequencies[used], wide, narrow
+
+
+def _polarities(arrivals: Complexes) -> Floats:
+    """-1 for a unit arrival that is the negative of what its neighbours agree on. A true change of sign is gradual."""
+    near = neighbourhoods(len(arrivals), _POLARITY_LEVELS)
+    others = (arrivals[near].sum(axis=1) - arrivals) / (near.shape[1] - 1)
+    return np.where(np.vecdot(others, arrivals).real < -_REVERSED, -1, 1).astype(np.float32)
+
+
+def _cancelling_stencil(phase_steps: Floats) -> Complexes:
+    """Unit weights on three flattened levels that cancel both the flat wave and its mirror image: (3, triple, f)."""
+    above, below = phase_steps[:-1], phase_steps[1:]
+    # The small term leaves a second difference where the first breaks are flat, and the two waves are one.
+    first, last = (np.sin(below) + 1e-4) * np.exp(1j * above), (np.sin(above) + 1e-4) * np.exp(-1j * below)
+    stencil = np.stack([first, -first - last, last])
+    return stencil / np.linalg.norm(stencil, axis=0)
+
+
+def _fit(stencil: Complexes, spectra: Complexes, pilots: Complexes, frequencies: Floats) -> tuple[Complexes, Floats]:
+    """One Gauss-Newton step in each level's log gain and phase, and the power that it leaves in each triple."""
+    triples = np.arange(len(spectra) - 2) + np.arange(3)[:, None]
+    left = np.sum(stencil * spectra[triples], axis=0)
+    by_gain = stencil * pilots[triples]
+    slopes = np.stack([by_gain, 1j * frequencies * by_gain], axis=1).reshape(6, *left.shape)
+    unknowns = 2 * triples[0] + np.arange(6)[:, None]
+
+    power = np.mean(np.square(np.abs(left)), axis=0)
+    weighted = slopes.conj() / (power + 0.01 * power.max() + 1e-20)
+    gradient = np.bincount(unknowns.ravel(), np.sum(weighted * left, axis=-1).real.ravel())
+    bands = np.zeros((6, len(gradient)))
+    for row, column in zip(*np.tril_indices(6), strict=True):
+        bands[row - column, unknowns[column]] += np.sum(weighted[row] * slopes[column], axis=-1).real
+    bands[0] += _DAMPING * bands[0].mean() + 1e-20
+    steps = np.clip(solveh_banded(bands, gradient, lower=True), -_LONGEST_STEP, _LONGEST_STEP)
+
+    left -= np.sum(slopes * steps[unknowns][..., None], axis=0)
+    return steps[::2] + 1j * steps[1::2], np.sum(np.square(np.abs(left)), axis=1)
+
+
+def _trust(errors: Complexes, misfit: Floats, trend: _Trend) -> Floats:
+    """From 0 to 1, as the errors near a level stand out from geology and from what a gain and delay cannot explain."""
+    roughness = np.square(np.abs(np.diff(errors, 2))) / 6
+    signal, noise = (trend.mean(np.pad(power, 1, mode="edge")) for power in (roughness, misfit + _GEOLOGY**2))
+    return np.clip((np.sqrt(signal / noise) - 0.5) / 1.5, 0, 1)

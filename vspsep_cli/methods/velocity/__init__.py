@@ -1,0 +1,1 @@
+"""What first breaks and direct waves say about the rock."""

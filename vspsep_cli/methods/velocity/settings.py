@@ -1,0 +1,23 @@
+"""What a user may choose about measuring the rock."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vspsep_cli.options import Number, Settings, setting
+
+
+def replacement_velocity() -> Any:
+    help, otherwise = "From the datum to the source; 1500 at sea.", "that from the source to the first level"
+    return setting(Number(100, 10_000), None, help, otherwise=otherwise, metavar="M/S")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeDepthSettings(Settings):
+    pick_error: float | None = setting(
+        Number(0, 0.05),
+        None,
+        "How far the table may stray from the picks: more gives thicker layers, and 0 the plain differences.",
+        otherwise="the scatter of the picks, from 0.0001 to 0.001",
+        metavar="SECONDS",
+    )
+    replacement_velocity: float | None = replacement_velocity()

@@ -1,0 +1,52 @@
+"""`vspsep cg-radon`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from vspsep_cli.batch.outputs import Layout, Output
+from vspsep_cli.batch.work import Step
+from vspsep_cli.methods.modes.settings import RadonSettings
+from vspsep_cli.operations.declaration import operation
+from vspsep_cli.operations.shared import (
+    DIRECTED_MODE_OUTPUTS,
+    MODE_OUTPUTS,
+    PICKS,
+)
+
+if TYPE_CHECKING:
+    from vspsep_cli.operations.files import TableSource
+    from vspsep_cli.operations.job import Job
+    from vspsep_cli.operations.plans import Plan
+
+_OUTPUTS = (
+    *MODE_OUTPUTS,
+    *DIRECTED_MODE_OUTPUTS,
+    Output("residual", "The z and r that no wave explains, kept or muted.", components=("z", "r")),
+    Output("p_panels", "Each window's τ-p panel of P: slowness in byte 37 (ns/m), depth in byte 41.", Layout.PANELS),
+    Output("s_panels", "Likewise of S.", Layout.PANELS),
+)
+
+
+@operation(RadonSettings, *_OUTPUTS, reads={"picks": PICKS})
+def declared(job: Job, settings: RadonSettings, picks: TableSource | None) -> Plan:
+    """Separate P from S, and up from down, by a high-resolution vector Radon transform.
+
+    The default inversion is vspsep's own; --method jovanovic is that of Jovanovic (2004).
+    Needs z, r and the config's `velocities`, with vs. The noise is measured before the first breaks, and is left
+    in the residual. With --picks, what comes more than a period before them is muted too.
+
+    \b
+      vspsep cg-radon rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
+    """
+    from vspsep_cli.methods.modes.cg_radon import settings as inversion
+    from vspsep_cli.methods.modes.cg_radon.split import split_modes
+
+    keep, mute = (
+        tuple((low / 1000, high / 1000) for low, high in each)
+        for each in (settings.keep_slowness, settings.mute_slowness)
+    )
+    fans = inversion.Fans(keep, mute, settings.keep_angle, settings.mute_angle)
+    choices = (settings.method, settings.windowing, settings.window, settings.iterations, settings.tolerance)
+    chosen = inversion.Settings(*choices, settings.reweightings or 5, settings.relaxation or 0.7, fans)
+    return job.map(Step(split_modes, _OUTPUTS, velocities=job.velocities(), settings=chosen), lookups=job.picks(picks))

@@ -1,1 +1,0 @@
-"""Up from down and P from S: a module a method."""

@@ -1,0 +1,1 @@
+"""What methods share about sampled waves, once each. It knows no survey."""

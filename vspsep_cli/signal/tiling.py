@@ -1,0 +1,19 @@
+"""Covering a run of levels with windows that overlap."""
+
+import math
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Floats
+
+
+def overlapping_runs(count: int, size: int, overlap: float) -> list[slice]:
+    """Evenly placed runs of `size` that cover `count` levels, each sharing at least that fraction with the next."""
+    spare = max(count - size, 0)
+    firsts = np.linspace(0, spare, math.ceil(spare / (size * (1 - overlap))) + 1).round().astype(int)
+    return [slice(first, min(first + size, count)) for first in firsts.tolist()]
+
+
+def bell(size: int, power: int) -> Floats:
+    """Blending weights that favour a window's middle, since its ends are its least certain part."""
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size) ** power

@@ -1,0 +1,18 @@
+"""What is known of the rock."""
+
+from vspsep_cli.survey.config.section import Section
+
+
+class Layer(Section, frozen=True):
+    top: float
+    vp: float
+    vs: float | None = None
+    density: float | None = None
+
+
+class Log(Section, frozen=True):
+    """A LAS file's curves, by name."""
+
+    vp: str | None = None
+    vs: str | None = None
+    density: str | None = None
