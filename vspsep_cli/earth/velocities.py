@@ -1,6 +1,6 @@
 """The flat-layered earth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,8 @@ _SLOWEST_P = 50.0  # m/s; anything less is a velocity in km/s
 _FASTEST_P = 20_000.0  # m/s
 _LIGHTEST = 100.0  # kg/m³; anything less is a density in g/cm³
 _WATER_DENSITY = 1000.0  # kg/m³
+_LOWEST_Q = 2.0  # anything less is 1/Q or a damping ratio, and barely a wave
+_THOMSEN_RANGE = (-0.4, 1.0)  # wider than any rock measured; anything more is a percentage
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,20 +21,57 @@ class VelocityModel:
     """Layers by increasing `top` (m), with `vp` and `vs` (m/s) and `density` (kg/m³).
 
     The first layer extends upward and the last downward. A `vs` of 0 is water. `vs` and `density` are NaN where
-    they were not given.
+    they were not given. `q` is the quality factor, infinite where nothing is absorbed. `epsilon` and `delta` are
+    Thomsen's (1986), for a vertical axis of symmetry, and where they are not 0 the velocities are the vertical ones.
     """
 
     top: Floats
     vp: Floats
     vs: Floats
     density: Floats
+    q: Floats = field(default_factory=lambda: np.array(np.inf), kw_only=True)
+    epsilon: Floats = field(default_factory=lambda: np.array(0.0), kw_only=True)
+    delta: Floats = field(default_factory=lambda: np.array(0.0), kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name in ("q", "epsilon", "delta"):
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), np.shape(self.top)).astype(float))
 
     @classmethod
-    def of(cls, top: ArrayLike, vp: ArrayLike, vs: ArrayLike = np.nan, density: ArrayLike = np.nan) -> "VelocityModel":
-        """A model that has been checked for what no rock can be."""
-        model = cls(*(np.array(column, dtype=float, ndmin=1) for column in np.broadcast_arrays(top, vp, vs, density)))
+    def of(
+        cls,
+        top: ArrayLike,
+        vp: ArrayLike,
+        vs: ArrayLike = np.nan,
+        density: ArrayLike = np.nan,
+        *,
+        q: ArrayLike = np.nan,
+        epsilon: ArrayLike = np.nan,
+        delta: ArrayLike = np.nan,
+    ) -> "VelocityModel":
+        """A model that has been checked for what no rock can be. NaN stands for a value that is not given."""
+        columns = np.broadcast_arrays(top, vp, vs, density, q, epsilon, delta)
+        *elastic, quality, epsilons, deltas = (np.array(column, dtype=float, ndmin=1) for column in columns)
+        model = cls(
+            *elastic,
+            q=np.where(np.isnan(quality), np.inf, quality),
+            epsilon=np.where(np.isnan(epsilons), 0.0, epsilons),
+            delta=np.where(np.isnan(deltas), 0.0, deltas),
+        )
         model._check()
         return model
+
+    @property
+    def absorbs(self) -> bool:
+        return bool(np.isfinite(self.q).any())
+
+    @property
+    def is_anisotropic(self) -> bool:
+        return bool(self.epsilon.any() or self.delta.any())
+
+    def select(self, layers: slice | Integers) -> "VelocityModel":
+        """Some of the layers, with all that is known of them."""
+        return VelocityModel(**{column.name: getattr(self, column.name)[layers] for column in fields(self)})
 
     def layer_at(self, depths: ArrayLike) -> Integers:
         """A depth on a boundary belongs to the layer below."""
@@ -58,6 +97,10 @@ class VelocityModel:
         if not len(self.top):
             raise SettingsError("`velocities` has no layers")
         under_rock = np.cumsum(self.vs != 0) > 0
+        least, most = _THOMSEN_RANGE
+        thomsen = np.array([self.epsilon, self.delta])
+        with np.errstate(all="ignore"):  # the faults listed first catch zeros and infinities
+            squared_ratio = (self.vs / self.vp) ** 2
         faults = {
             "has no finite `top` and `vp`": ~np.isfinite(self.top) | ~np.isfinite(self.vp),
             "is not below the one before it; list layers by increasing `top`": np.diff(self.top, prepend=-np.inf) <= 0,
@@ -69,6 +112,12 @@ class VelocityModel:
             "has a density that looks like g/cm³; give it in kg/m³": self.density < _LIGHTEST,
             "has an infinite density": np.isinf(self.density),
             "has `vs` 0, which is water and allowed on top only": (self.vs == 0) & under_rock,
+            f"has `q` under {_LOWEST_Q:g}; give Q itself, or leave it out for no absorption": self.q < _LOWEST_Q,
+            f"has `epsilon` or `delta` outside {least:g} to {most:g}; give fractions, not percentages": (
+                (thomsen < least) | (thomsen > most)
+            ).any(axis=0),
+            "is water, which has no `epsilon` or `delta`": (self.vs == 0) & thomsen.any(axis=0),
+            "has a `delta` lower than its `vs` allows": 1 + 2 * self.delta < squared_ratio,
         }
         for fault, layers in faults.items():
             if layers.any():

@@ -17,6 +17,9 @@ _COLUMNS = (
     Column("vp", Dimension.VELOCITY, aliases=("p_velocity", "velocity")),
     Column("vs", Dimension.VELOCITY, required=False, aliases=("s_velocity",)),
     Column("density", Dimension.DENSITY, required=False, aliases=("rho", "rhob")),
+    Column("q", Dimension.NUMBER, required=False, aliases=("qp",)),
+    Column("epsilon", Dimension.NUMBER, required=False),
+    Column("delta", Dimension.NUMBER, required=False),
 )
 _TIME_DEPTH_COLUMNS = (
     Column("two_way_time", Dimension.TIME, required=False),
@@ -33,8 +36,8 @@ def configured_velocities(config: Config, config_name: str) -> VelocityModel:
 
 
 def velocities_from_layers(layers: list[Layer]) -> VelocityModel:
-    rows = np.array([(layer.top, layer.vp, layer.vs, layer.density) for layer in layers], dtype=float)
-    return VelocityModel.of(*rows.reshape(-1, 4).T)
+    names = [column.name for column in _COLUMNS]
+    return VelocityModel.of(**{name: np.array([getattr(layer, name) for layer in layers], float) for name in names})
 
 
 def read_velocities(path: Path) -> VelocityModel:
@@ -44,7 +47,7 @@ def read_velocities(path: Path) -> VelocityModel:
     except DataError as error:
         raise SettingsError(str(error)) from None
     with blamed_on(path):
-        return VelocityModel.of(*(table.columns.get(column.name, np.nan) for column in _COLUMNS))
+        return VelocityModel.of(**{column.name: table.columns.get(column.name, np.nan) for column in _COLUMNS})
 
 
 def read_velocity_table(path: Path) -> Table:

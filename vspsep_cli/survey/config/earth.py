@@ -8,6 +8,9 @@ class Layer(Section, frozen=True):
     vp: float
     vs: float | None = None
     density: float | None = None
+    q: float | None = None
+    epsilon: float | None = None
+    delta: float | None = None
 
 
 class Log(Section, frozen=True):
