@@ -6,7 +6,7 @@ from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.survey.config.troubles import Troubles
 
 DEPTHS = 300 + 5.0 * np.arange(40)
-WAVE = pulses(DEPTHS / 2500)
+WAVE = pulses(DEPTHS / 2500) * 400 / DEPTHS[:, None]
 GOOD = gather_of(DEPTHS, z=WAVE, r=0.5 * WAVE, t=0 * WAVE)
 KINDS = [name for name in Troubles.__struct_fields__ if name not in ("mains", "tube_velocity")]
 
