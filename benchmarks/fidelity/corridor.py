@@ -36,7 +36,8 @@ def scores() -> Iterator[Score]:
             "fxi-radon": fxi.split_directions(shot.recorded),
         }
         for method, parts in separations.items():
-            stack = corridor_stack(deconvolve(parts.up, parts.down, picks, wavelet=survey.wavelet), picks).stack
+            reflections = deconvolve(parts.up, down=parts.down, picks=picks, wavelet=survey.wavelet).reflections
+            stack = corridor_stack(reflections, picks=picks).stack
             yield Score(f"Corridor stack, {case}", method, corridor_decibels(stack, survey, shot.recorded.depths))
 
 

@@ -8,9 +8,7 @@ from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.batch.work import Step
 from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.operations.declaration import operation
-from vspsep_cli.operations.shared import (
-    REQUIRED_PICKS,
-)
+from vspsep_cli.operations.shared import REQUIRED_PICKS
 
 if TYPE_CHECKING:
     from vspsep_cli.operations.files import TableSource
@@ -36,4 +34,4 @@ def declared(job: Job, settings: CorridorSettings, picks: TableSource) -> Plan:
     """
     from vspsep_cli.methods.corridor.stack import corridor_stack
 
-    return job.map(Step(corridor_stack, _OUTPUTS, **vars(settings)), lookups=job.picks(picks))
+    return job.map(Step(corridor_stack, _OUTPUTS, settings=settings), lookups=job.picks(picks))

@@ -9,10 +9,7 @@ from vspsep_cli.batch.work import Step
 from vspsep_cli.methods.corridor.settings import DeconvolveSettings
 from vspsep_cli.operations.declaration import operation
 from vspsep_cli.operations.files import RecordingFile
-from vspsep_cli.operations.shared import (
-    PICKS,
-    wavelet_option,
-)
+from vspsep_cli.operations.shared import PICKS, wavelet_option
 from vspsep_cli.options import Option
 
 if TYPE_CHECKING:
@@ -59,4 +56,4 @@ def declared(
     shape = job.wavelet(wavelet) if wavelet else matched_wavelet(downgoing)
     if not wavelet:
         job.record(wavelet=shape)
-    return job.map(Step(deconvolve, [_REFLECTIONS], wavelet=shape, **vars(settings)), lookups=lookups, over=upgoing)
+    return job.map(Step(deconvolve, [_REFLECTIONS], settings=settings, wavelet=shape), lookups=lookups, over=upgoing)

@@ -28,6 +28,6 @@ def declared(job: Job, settings: PickSettings) -> Plan:
     \b
       vspsep pick stacked.sgy --at peak -o picks.csv
     """
-    from vspsep_cli.methods.arrivals.picking import pick_table
+    from vspsep_cli.methods.arrivals.picking import pick
 
-    return job.map(Step(pick_table, [_PICKS], **vars(settings)))
+    return job.map(Step(pick, [_PICKS], settings=settings))

@@ -11,9 +11,7 @@ from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.arrivals.settings import RotateSettings
 from vspsep_cli.operations.declaration import operation
 from vspsep_cli.operations.files import TableFile
-from vspsep_cli.operations.shared import (
-    PICKS,
-)
+from vspsep_cli.operations.shared import PICKS
 from vspsep_cli.options import Option
 
 if TYPE_CHECKING:
@@ -51,6 +49,6 @@ def declared(job: Job, settings: RotateSettings, tool_azimuths: TableSource | No
     if tool_azimuths:
         known = ListedAzimuths(**read_tool_azimuths(tool_azimuths).columns)
     elif settings.method == "geometry":
-        known = VotedAzimuths.of(job.runner.results(job.survey, partial(vote, length=settings.length), lookups))
-    turn = Step(rotate, _OUTPUTS, tool_azimuths=known, ray_frame=settings.ray_frame, length=settings.length)
+        known = VotedAzimuths.of(job.runner.results(job.survey, partial(vote, settings=settings), lookups))
+    turn = Step(rotate, _OUTPUTS, settings=settings, tool_azimuths=known)
     return job.map(turn, lookups=lookups)

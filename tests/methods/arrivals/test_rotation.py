@@ -9,12 +9,14 @@ from tests.pulses import degrees_apart, pulses, straight_rays
 from vspsep_cli.errors import DataError, VspsepWarning
 from vspsep_cli.methods.arrivals.picking import first_breaks
 from vspsep_cli.methods.arrivals.rotation import rotate, vote
+from vspsep_cli.methods.arrivals.settings import RotateSettings
 from vspsep_cli.methods.arrivals.tool_azimuths import ListedAzimuths, VotedAzimuths, consensus
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Traces
 
 DEPTHS = 300 + 15.0 * np.arange(24)
 TOOL = np.random.default_rng(0).uniform(0, 360, len(DEPTHS))
+RAY_FRAME = RotateSettings(ray_frame=True)
 
 
 def changed(gather, **samples):
@@ -58,7 +60,7 @@ def test_pressure_settles_the_sign_of_a_rising_wave_at_a_lone_station():
 def test_the_ray_frame_puts_p_along_the_ray_and_s_normal_to_it(source_depth):
     gather, _ = straight_rays(DEPTHS, 500, TOOL, source_depth=source_depth)
     distance = np.hypot(500, DEPTHS - source_depth)
-    for result in (rotate(gather, ray_frame=True), rotate(rotate(gather).rotated, ray_frame=True)):
+    for result in (rotate(gather, RAY_FRAME), rotate(rotate(gather).rotated, RAY_FRAME)):
         assert decibels(result.rotated["along-ray"].samples, pulses(distance / 3000)) > 60
         assert decibels(result.rotated["normal-to-ray"].samples, 2 * pulses(distance / 1700)) > 60
         expected = np.degrees(np.arctan2(500, DEPTHS - source_depth))
@@ -68,7 +70,7 @@ def test_the_ray_frame_puts_p_along_the_ray_and_s_normal_to_it(source_depth):
 @pytest.mark.parametrize("at", ["onset", "peak"])
 def test_either_kind_of_pick_gives_the_same_window(at):
     gather, _ = straight_rays(DEPTHS, 500, TOOL, noisy=0.05)
-    with_picks = rotate(gather, first_breaks(gather, at))
+    with_picks = rotate(gather, picks=first_breaks(gather, at))
     np.testing.assert_allclose(with_picks.angles["rotation"], rotate(gather).angles["rotation"], atol=1e-3)
 
 

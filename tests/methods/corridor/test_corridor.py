@@ -7,6 +7,7 @@ from benchmarks.surveys import zero_offset_survey
 from tests.pulses import INTERVAL, WAVELET, pulses
 from vspsep_cli.methods.arrivals.picking import first_breaks
 from vspsep_cli.methods.corridor.deconvolution import deconvolve
+from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.methods.corridor.stack import corridor_stack
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
@@ -33,7 +34,7 @@ def primaries(times):
 
 
 def score(gather, picks, scale=1.0, *, spreading=False, **options):
-    stack = corridor_stack(gather, picks, spreading=spreading, **options).stack
+    stack = corridor_stack(gather, CorridorSettings(spreading=spreading, **options), picks=picks).stack
     return decibels(stack["z"].samples[0], scale * primaries(stack.times))
 
 
@@ -45,7 +46,7 @@ def test_coefficients_come_back_along_the_well_and_below_it(scale):
 @pytest.mark.parametrize("geometry", [{}, {"offset": 100, "source_depth": 25}])
 def test_spreading_offset_and_source_depth_are_taken_out(geometry):
     gather, picks = deconvolved(spreading=True, **geometry)
-    stack = corridor_stack(gather, picks).stack
+    stack = corridor_stack(gather, picks=picks).stack
     peaks = [round(2 * depth / SPEED / INTERVAL) for depth in REFLECTORS]
     np.testing.assert_allclose(stack["z"].samples[0, peaks], list(REFLECTORS.values()), rtol=0.003)
     # The gain changes by a few percent across a wavelet, which skews its side lobes by as much.
@@ -72,7 +73,7 @@ def test_a_multiple_outside_the_corridor_stays_in_the_section_alone():
     multiple = 0.05 * pulses(0.6 - picks) * (DEPTHS < 360)[:, None]
     gather = gather.map(lambda traces: traces.with_samples(traces.samples + multiple))
     assert score(gather, picks) > 50 > 30 > score(gather, picks, length=0.5)
-    section = corridor_stack(gather, picks, spreading=False).section
+    section = corridor_stack(gather, CorridorSettings(spreading=False), picks=picks).section
     extra = section["z"].samples[0] - primaries(section.times)
     assert section.times[np.abs(extra).argmax()] == pytest.approx(0.6)
 
@@ -81,5 +82,5 @@ def test_a_modelled_survey_gives_the_wells_coefficients():
     survey = zero_offset_survey(1, levels=41, first=900, spacing=10, samples=500, interval=0.002, peak=40)
     shot = survey.shot
     picks = first_breaks(shot.total, "peak")
-    reflections = deconvolve(shot.up, shot.down, picks, wavelet=survey.wavelet)
-    assert corridor_decibels(corridor_stack(reflections, picks).stack, survey, shot.total.depths) > 20
+    reflections = deconvolve(shot.up, down=shot.down, picks=picks, wavelet=survey.wavelet).reflections
+    assert corridor_decibels(corridor_stack(reflections, picks=picks).stack, survey, shot.total.depths) > 20

@@ -15,6 +15,10 @@ DEPTHS = 300 + 5.0 * np.arange(40)
 DIRECT, REFLECTED = DEPTHS / 2500, (1300 - DEPTHS) / 2500
 
 
+def deconvolved(up, down, picks=None, *, wavelet):
+    return deconvolve(up, down=down, picks=picks, wavelet=wavelet).reflections
+
+
 def signature(times):
     """Neither zero-phase nor short: a skewed pulse and a multiple."""
     return (
@@ -37,12 +41,12 @@ def waves(name="z", sign=-1, *, scale=1.0, offset=50.0):
 )
 @pytest.mark.parametrize("scale", [1e-20, -1e20])
 def test_an_increase_of_impedance_is_positive_on_any_component(name, sign, offset, scale):
-    result = deconvolve(*waves(name, sign, scale=scale, offset=offset), DIRECT - 0.05, wavelet=WAVELET)
+    result = deconvolved(*waves(name, sign, scale=scale, offset=offset), DIRECT - 0.05, wavelet=WAVELET)
     assert decibels(result[name].samples, 0.1 * pulses(REFLECTED)) > 35
 
 
 def test_without_picks_reflections_follow_the_onset():
-    samples = deconvolve(*waves(), wavelet=WAVELET)["z"].samples
+    samples = deconvolved(*waves(), wavelet=WAVELET)["z"].samples
     early = REFLECTED - TIMES[samples.argmax(axis=1)]
     assert np.all((early > 0.015) & (early < 0.025))
 
@@ -50,13 +54,13 @@ def test_without_picks_reflections_follow_the_onset():
 def test_a_level_that_is_dead_in_down_is_dead():
     up, down = waves()
     live = np.arange(len(DEPTHS)) != 4
-    result = deconvolve(up, down.map(lambda traces: traces.with_live(live)), wavelet=WAVELET)
+    result = deconvolved(up, down.map(lambda traces: traces.with_live(live)), wavelet=WAVELET)
     assert np.array_equal(result["z"].samples.any(axis=1), live)
 
 
 def test_a_wavelet_beyond_the_band_of_the_data_is_reported():
     with pytest.warns(VspsepWarning, match="narrower"):
-        deconvolve(*waves(), wavelet=Ormsby((5, 10, 180, 220)))
+        deconvolved(*waves(), wavelet=Ormsby((5, 10, 180, 220)))
 
 
 def test_the_matched_wavelet_is_that_of_the_direct_wave():
@@ -80,4 +84,4 @@ def test_the_matched_wavelet_is_that_of_the_direct_wave():
 def test_waves_that_do_not_match_are_refused(change, cause):
     up, down = waves()
     with pytest.raises(DataError, match=cause):
-        deconvolve(up, change(down), wavelet=WAVELET)
+        deconvolved(up, change(down), wavelet=WAVELET)

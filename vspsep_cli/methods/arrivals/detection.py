@@ -22,16 +22,16 @@ _LOOKS_AHEAD = 3
 _COST_A_PERIOD = 0.3  # of moving the pick from one level to the next, where a clear arrival scores 1
 _USUAL_MOVES = 4  # from level to level, which stand in for the period where levels are far apart
 _COST_OF_A_BREAK = 0.45  # two of them cost less than a clear arrival earns, so a mistimed level is still followed
-_SWELL_PERIODS = 4
-_MUCH_SWELL = 0.1  # of the energy
+_DRIFT_PERIODS = 4
+_MUCH_DRIFT = 0.1  # of the energy
 
 
-def without_swell(traces: Floats, period: float) -> Floats:
+def without_drift(traces: Floats, period: float) -> Floats:
     """Less their running mean where that holds much of the energy. Otherwise unchanged, since it smears onsets."""
-    half = round(_SWELL_PERIODS * period / 2)
+    half = round(_DRIFT_PERIODS * period / 2)
     padded = np.pad(traces.reshape(-1, traces.shape[-1]), ((0, 0), (half, half)), mode="edge")
-    swell = _mean_before(padded, 2 * half + 1, 0.0)[:, 2 * half :].astype(np.float32).reshape(traces.shape)
-    return traces - swell if np.vdot(swell, swell) > _MUCH_SWELL * np.vdot(traces, traces) else traces
+    drift = _mean_before(padded, 2 * half + 1, 0.0)[:, 2 * half :].astype(np.float32).reshape(traces.shape)
+    return traces - drift if np.vdot(drift, drift) > _MUCH_DRIFT * np.vdot(traces, traces) else traces
 
 
 def detect(traces: Floats, period: float) -> Floats:
@@ -50,7 +50,7 @@ def _energy(traces: Floats, step: int, span: int) -> Floats:
     """Energy near the dominant frequency, every `step` samples, with a peak of 1 at each station."""
     count = traces.shape[-1] // step
     blocks = traces[..., : count * step].reshape(*traces.shape[:2], count, step) @ np.ones(step, np.float32)
-    # A difference across a quarter of a period removes drift and swell, and puts nothing ahead of the arrival.
+    # A difference across a quarter of a period removes drift, and puts nothing ahead of the arrival.
     swing = blocks - blocks[..., np.maximum(np.arange(count) - max(1, span // 4), 0)]
     energy = _mean_before(np.square(swing).sum(axis=1), max(2, span // 2), 0.0)
     return energy / (energy.max(axis=1, keepdims=True) + 1e-30)

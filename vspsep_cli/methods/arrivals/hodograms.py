@@ -23,7 +23,7 @@ _BEST_LINEARITY = 0.01  # of the minor axis's energy to the major's; beyond it, 
 
 
 @dataclass(frozen=True)
-class Window:
+class HodogramWindow:
     """Where to look at each station: from `starts`, for `length`, with ramps of a quarter of a `period` (all in s)."""
 
     starts: Floats
@@ -58,7 +58,7 @@ class Hodograms:
     with_z: dict[Component, Floats]
 
     @classmethod
-    def of(cls, gather: Gather, window: Window) -> Self:
+    def of(cls, gather: Gather, window: HodogramWindow) -> Self:
         period, half = window.period / gather.interval, window.length / 2 / window.period
         traces = np.stack([traces.samples for traces in gather.components.values()], axis=1)
         traces -= traces.mean(axis=-1, keepdims=True)

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.diagnostics import warn
-from vspsep_cli.methods.arrivals.detection import detect, without_swell
-from vspsep_cli.methods.arrivals.pilots import among_neighbours, balanced, best_delays, likeness, motion_like, taper
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
+from vspsep_cli.methods.arrivals.detection import detect, without_drift
+from vspsep_cli.methods.arrivals.pilots import among_neighbours, balanced, best_delays, motion_like, semblance, taper
+from vspsep_cli.methods.arrivals.settings import PickSettings
 from vspsep_cli.signal.excerpts import excerpts, summits
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
@@ -26,6 +27,7 @@ _CYCLE_SKIP = 0.25  # how much more like the pilot a station must be, to stay ha
 _AS_LARGE = 0.9  # of two lobes this alike the first is the main one, so that noise does not choose between them
 _FIRST_LOBE = 0.2  # of the main lobe; anything smaller ahead of it is taken for a precursor
 _STATIONS_SAMPLED = 16
+_DEFAULTS = PickSettings()
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,25 @@ class FirstArrivals:
     period: float
 
 
-def pick_table(gather: Gather, at: PickPoint = "onset") -> Table:
+@dataclass(frozen=True)
+class Picking(Result):
+    picks: Table
+
+
+@dataclass(frozen=True)
+class NothingToPick(Diagnostic):
+    @property
+    def warning(self) -> str:
+        return "every trace is dead, so there is nothing to pick"
+
+
+@method
+def pick(gather: Gather, settings: PickSettings = _DEFAULTS) -> Picking:
     """One row a station, as a picks file holds them."""
     columns = {name: getattr(gather.stations, name) for name in ("record", "depth", "offset", "source_depth")}
     if not gather.live.any():
-        warn("every trace is dead, so there is nothing to pick")
-    return Table(columns | {"time": first_breaks(gather, at).round(7)})
+        note(NothingToPick())
+    return Picking(Table(columns | {"time": first_breaks(gather, settings.at).round(7)}))
 
 
 def first_breaks(gather: Gather, at: PickPoint = "onset") -> Floats:
@@ -61,7 +76,7 @@ def first_arrivals(gather: Gather) -> FirstArrivals:
     places = np.arange(live.sum(), dtype=float) if np.isnan(gather.depths).any() else gather.depths
     traces = _channels(gather)
     overall = dominant_period(traces, tilt=1)
-    traces = without_swell(traces, overall)
+    traces = without_drift(traces, overall)
     rises, period = _rises(traces, overall)
     peaks, pilots = _follow_neighbours(traces, _main_lobes(traces, places, rises, period), period)
     peaks = _steadied(peaks, places, _noise_variance(traces, peaks, pilots, period))
@@ -100,7 +115,7 @@ def _main_lobes(traces: Floats, places: Floats, centres: Floats, period: float) 
     pilot = np.linalg.svd(sampled * weights, full_matrices=False)[0][:, 0] @ sampled
     pilot *= np.copysign(1, np.sum(sampled @ (pilot * weights)))
     for _ in range(3):
-        alike = likeness(windows, pilot, weights, reach)
+        alike = semblance(windows, pilot, weights, reach)
         expected = robust_lines(places, centres + best_delays(alike), near).values - centres
         astray = np.abs(np.arange(-reach, reach + 1) - expected[:, None]) / (period / 2)
         centres = centres + best_delays(alike, _CYCLE_SKIP * np.minimum(astray, 1))
@@ -117,7 +132,7 @@ def _follow_neighbours(traces: Floats, peaks: Floats, period: float) -> tuple[Fl
         weights = taper(windows, period, *_LEADING_PART)
         pilots = among_neighbours(motion_like(windows, taper(windows, period, *_MAIN_LOBE), weights))
         # The weights are lopsided, so even a pilot seems slightly delayed against itself.
-        delays, bias = (best_delays(likeness(each, pilots, weights, reach)) for each in (windows, pilots[:, None]))
+        delays, bias = (best_delays(semblance(each, pilots, weights, reach)) for each in (windows, pilots[:, None]))
         peaks = peaks + delays - bias + summits(pilots, _highest_near(pilots, half, reach)) - half
     return peaks, pilots
 

@@ -32,7 +32,7 @@ def motion_like(windows: Floats, pilot: Floats, weights: Floats) -> Floats:
     return np.einsum("sc,sct->st", scaled @ (pilot * weights), scaled)
 
 
-def likeness(windows: Floats, pilots: Floats, weights: Floats, reach: int) -> Floats:
+def semblance(windows: Floats, pilots: Floats, weights: Floats, reach: int) -> Floats:
     """The share of each window's weighted energy that its pilot explains, at delays from -`reach` to `reach`."""
     length = fft.next_fast_len(windows.shape[-1] + reach, real=True)
 
@@ -50,7 +50,7 @@ def likeness(windows: Floats, pilots: Floats, weights: Floats, reach: int) -> Fl
 
 
 def best_delays(alike: Floats, handicap: Floats | float = 0.0) -> Floats:
-    """The summit of each row of `likeness` that stands highest after a `handicap` is taken off."""
+    """The summit of each row of `semblance` that stands highest after a `handicap` is taken off."""
     inner = alike[:, 1:-1]
     is_summit = (inner >= alike[:, :-2]) & (inner >= alike[:, 2:])
     return summits(alike, 1 + np.argmax((alike - handicap)[:, 1:-1] + is_summit, axis=1)) - alike.shape[1] // 2

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.errors import DataError
-from vspsep_cli.methods.arrivals.hodograms import Hodograms, Window
+from vspsep_cli.methods.arrivals.hodograms import Hodograms, HodogramWindow
+from vspsep_cli.methods.arrivals.settings import RotateSettings
 from vspsep_cli.methods.arrivals.tool_azimuths import ToolAzimuths, Votes
 from vspsep_cli.survey.checks import combined, require_components
 from vspsep_cli.survey.components import Component
@@ -18,23 +19,48 @@ Z, H1, H2, R, T = Component.Z, Component.H1, Component.H2, Component.R, Componen
 
 _LEAST_LINEARITY = 0.85  # over so short a window, noise alone gives about 0.75
 _FEWEST_JUDGED = 4  # stations
+_DEFAULTS = RotateSettings()
 
 
 @dataclass(frozen=True)
-class Rotation:
+class Rotation(Result):
     """The turned gather, and a table of the angles in degrees with one row a station."""
 
     rotated: Gather
     angles: Table
 
 
+@dataclass(frozen=True)
+class NothingToRotate(Diagnostic):
+    @property
+    def warning(self) -> str:
+        return "every trace is dead, so it comes out as zeros"
+
+
+@dataclass(frozen=True)
+class Linearity(Diagnostic):
+    """Of the first arrival's hodogram: the `median` over this many `stations`."""
+
+    median: float
+    stations: int
+
+    @property
+    def warning(self) -> str | None:
+        if self.stations < _FEWEST_JUDGED or self.median >= _LEAST_LINEARITY:
+            return None
+        return (
+            "the first arrival has no clear direction on h1 and h2, as near zero offset, so r and t are uncertain; "
+            "if the tool stayed clamped for other shots, use `method=geometry`"
+        )
+
+
+@method
 def rotate(
     gather: Gather,
-    picks: Floats | None = None,
+    settings: RotateSettings = _DEFAULTS,
     *,
+    picks: Floats | None = None,
     tool_azimuths: ToolAzimuths | None = None,
-    ray_frame: bool = False,
-    length: float | None = None,
 ) -> Rotation:
     """Turn h1 to r and h2 to t (Higgins, 1998, equation 3.4), by the hodogram or from known `tool_azimuths`.
 
@@ -43,9 +69,9 @@ def rotate(
     """
     stations = gather.stations
     columns = {"record": stations.record, "depth": stations.depth, "offset": stations.offset}
-    is_radial = ray_frame and R in gather and H1 not in gather
+    is_radial = settings.ray_frame and R in gather and H1 not in gather
     gather = gather if is_radial else _with_live_horizontals(gather)
-    window = Window.on_first_arrival(gather, picks, length)
+    window = HodogramWindow.on_first_arrival(gather, picks, settings.length)
     if not is_radial:
         hodograms, live = Hodograms.of(gather, window), gather[H1].live
         angles = _radial_angles(gather, hodograms, tool_azimuths)
@@ -55,7 +81,7 @@ def rotate(
             "tool_azimuth": np.where(live, (stations.azimuth - np.degrees(angles)) % 360, np.nan),
             "linearity": np.where(live, hodograms.linearity(), np.nan),
         }
-    if ray_frame:
+    if settings.ray_frame:
         gather = _with_live(gather, Z, R)
         angles = Hodograms.of(gather, window).ray_angles()
         columns["ray_angle"] = np.where(gather[Z].live, np.degrees(angles), np.nan)
@@ -63,10 +89,10 @@ def rotate(
     return Rotation(gather, Table(columns))
 
 
-def vote(gather: Gather, picks: Floats | None = None, *, length: float | None = None) -> Votes:
+def vote(gather: Gather, settings: RotateSettings = _DEFAULTS, *, picks: Floats | None = None) -> Votes:
     """One gather's say in where the tool points at each of its levels."""
     gather = _with_live_horizontals(gather)
-    return Votes.of(gather, Window.on_first_arrival(gather, picks, length))
+    return Votes.of(gather, HodogramWindow.on_first_arrival(gather, picks, settings.length))
 
 
 def _with_live_horizontals(gather: Gather) -> Gather:
@@ -79,7 +105,7 @@ def _with_live_horizontals(gather: Gather) -> Gather:
 def _with_live(gather: Gather, *names: Component) -> Gather:
     """All of the components, with these live only where each of them is."""
     if not gather.live.any():
-        warn("every trace is dead, so it comes out as zeros")
+        note(NothingToRotate())
     return gather.with_components({**gather.components, **combined(gather, *names).components})
 
 
@@ -88,7 +114,8 @@ def _radial_angles(gather: Gather, hodograms: Hodograms, tool_azimuths: ToolAzim
     stations, live = gather.stations, gather[H1].live
     measured = hodograms.radial_angles()
     if tool_azimuths is None:
-        _warn_if_shapeless(hodograms.linearity()[live])
+        if live.any():
+            note(Linearity(float(np.median(hodograms.linearity()[live])), int(live.sum())))
         return measured
     if np.isnan(stations.x - stations.source_x)[live].any():
         raise DataError(
@@ -107,14 +134,6 @@ def _require_azimuths(gather: Gather, lacking: Mask) -> None:
         raise DataError(
             f"no tool azimuth for record {first.record[0]} at depth {first.depth[0]:g} m; "
             "the table needs a row for it, or rows at that depth that agree"
-        )
-
-
-def _warn_if_shapeless(linearity: Floats) -> None:
-    if len(linearity) >= _FEWEST_JUDGED and np.median(linearity) < _LEAST_LINEARITY:
-        warn(
-            "the first arrival has no clear direction on h1 and h2, as near zero offset, so r and t are uncertain; "
-            "if the tool stayed clamped for other shots, use `method=geometry`"
         )
 
 

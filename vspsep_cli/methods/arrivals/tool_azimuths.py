@@ -8,9 +8,9 @@ from typing import Protocol, Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, note
 from vspsep_cli.errors import DataError
-from vspsep_cli.methods.arrivals.hodograms import Hodograms, Window
+from vspsep_cli.methods.arrivals.hodograms import Hodograms, HodogramWindow
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.picks import NO_ROW, matching_rows, rows_by_record
 from vspsep_cli.survey.stations import Stations
@@ -20,6 +20,20 @@ _LATER_PERIODS = 4
 _MAJORITY = 0.6  # of a level's votes, by weight, that agree where its tool stayed clamped
 
 Place = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class ShotsDisagree(Diagnostic):
+    """About the tool's azimuth, at these measured `depths` (m)."""
+
+    depths: tuple[float, ...]
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"the shots disagree about the tool's azimuth at {len(self.depths)} level(s), first at depth "
+            f"{self.depths[0]:g} m; if the tool moved between shots, use `method=hodogram`"
+        )
 
 
 class ToolAzimuths(Protocol):
@@ -36,7 +50,7 @@ class Votes:
     weights: Floats
 
     @classmethod
-    def of(cls, gather: Gather, window: Window) -> Self:
+    def of(cls, gather: Gather, window: HodogramWindow) -> Self:
         """The direction from the source less the hodogram's angle (Higgins, 1998, equation 3.7).
 
         In flat layers the waves that follow the first keep to its vertical plane, so they refine its axis, by as much
@@ -70,10 +84,7 @@ class VotedAzimuths:
             )
         results = {place: consensus(*np.array(cast).T) for place, cast in ballots.items()}
         if split := [place for place, (_, support) in results.items() if support < _MAJORITY]:
-            warn(
-                f"the shots disagree about the tool's azimuth at {len(split)} level(s), first at depth "
-                f"{split[0][0]:g} m; if the tool moved between shots, use `method=hodogram`"
-            )
+            note(ShotsDisagree(tuple(place[0] for place in split)))
         return cls({place: azimuth for place, (azimuth, _) in results.items()})
 
     def at(self, stations: Stations) -> Floats:
@@ -123,5 +134,5 @@ def consensus(azimuths: Floats, weights: Floats) -> tuple[float, float]:
 
 def _places(stations: Stations) -> list[Place]:
     """Depth to a centimetre and position to a metre, with a constant for whichever is unknown."""
-    columns = np.nan_to_num([stations.depth.round(2), stations.x.round(), stations.y.round()])
+    columns = np.nan_to_num([stations.measured_depth.round(2), stations.x.round(), stations.y.round()])
     return list(map(tuple, columns.T.tolist()))

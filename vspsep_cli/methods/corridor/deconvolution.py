@@ -1,14 +1,16 @@
 """The upgoing wave divided by the downgoing, which leaves the reflections from below each level."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Mask, amplitude_scale
 from vspsep_cli.core.threads import chunks, map_in_threads
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.errors import DataError, DeadGatherError
 from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.corridor.settings import DeconvolveSettings
 from vspsep_cli.signal.band import Band, phasors
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.signal.wavelets import Ricker, Wavelet
@@ -24,20 +26,43 @@ _SAME_OFFSET = 5.0  # m
 # Rock that is stiffer below reverses the particle velocity of a wave that comes straight back, but not its pressure.
 _REVERSED_ON_REFLECTION = {Component.Z, Component.T, Component.ALONG_RAY, Component.NORMAL_TO_RAY}
 _HORIZONTAL = {Component.R, Component.H1, Component.H2}
+_DEFAULTS = DeconvolveSettings()
 
 
+@dataclass(frozen=True)
+class Deconvolution(Result):
+    reflections: Gather
+
+
+@dataclass(frozen=True)
+class WaveletRestored(Diagnostic):
+    """The `share` of the wavelet's energy that lies within the downgoing wave's band, at the median level."""
+
+    component: Component
+    share: float
+
+    @property
+    def warning(self) -> str | None:
+        if self.share >= _ENOUGH_RESTORED:
+            return None
+        return (
+            f"DOWN's band on {self.component} gives under {_ENOUGH_RESTORED:.0%} of the wavelet, so reflections come "
+            "out weak and ringing; choose a narrower `wavelet=`"
+        )
+
+
+@method
 def deconvolve(
     up: Gather,
-    down: Gather,
-    picks: Floats | None = None,
+    settings: DeconvolveSettings = _DEFAULTS,
     *,
+    down: Gather,
     wavelet: Wavelet,
-    stabiliser: float = 1e-4,
-) -> Gather:
+    picks: Floats | None = None,
+) -> Deconvolution:
     """Reflection coefficients times `wavelet`, positive where impedance increases, each at the pick plus its delay.
 
-    `stabiliser` is the fraction of the downgoing wave's peak power that is added to it before dividing. Without
-    `picks`, the onsets of the downgoing wave are picked here.
+    Without `picks`, the onsets of the downgoing wave are picked here.
     """
     _require_match(up, down)
     if not down.live.any():
@@ -52,18 +77,14 @@ def deconvolve(
             return up[name].with_live(live)
         rising, falling, times = up[name].samples[live], down[name].samples[live], delays[live]
         parts = map_in_threads(
-            lambda rows: _quotient(rising[rows], falling[rows], times[rows], band, shape, stabiliser),
+            lambda rows: _quotient(rising[rows], falling[rows], times[rows], band, shape, settings.stabiliser),
             chunks(len(times), _LEVELS_A_CHUNK),
         )
         samples, restored = map(np.concatenate, zip(*parts, strict=True))
-        if (share := np.median(restored)) < _ENOUGH_RESTORED:
-            warn(
-                f"DOWN's band on {name} gives only {share:.0%} of the wavelet, so reflections come out weak and "
-                "ringing; choose a narrower `wavelet=`"
-            )
+        note(WaveletRestored(name, float(np.median(restored))))
         return up[name].with_live(live).with_live_samples(samples * _signs(up, name, live))
 
-    return up.with_components({name: divide(name) for name in up.components})
+    return Deconvolution(up.with_components({name: divide(name) for name in up.components}))
 
 
 def matched_wavelet(downgoing: Iterable[Gather]) -> Ricker:
@@ -84,9 +105,11 @@ def _quotient(
     rising, falling = band.forward(up / scales), band.forward(down / scales)
     power = np.square(np.abs(falling))
     inverse = 1 / (power + stabiliser * power.max(axis=1, keepdims=True))
-    turn = phasors(np.outer(-delays, band.frequencies))
+    phase_shift = phasors(np.outer(-delays, band.frequencies))
     wanted = np.square(np.abs(shape), dtype=float)
-    return band.inverse(rising * falling.conj() * inverse * turn * shape), (power * inverse) @ wanted / wanted.sum()
+    return band.inverse(rising * falling.conj() * inverse * phase_shift * shape), (
+        power * inverse
+    ) @ wanted / wanted.sum()
 
 
 def _signs(gather: Gather, name: Component, live: Mask) -> Floats:
@@ -117,7 +140,9 @@ def _mismatch(up: Gather, down: Gather) -> str | None:
         return "one has {} and the other {}".format(*axes)
     if len(up.stations) != len(down.stations):
         return f"one has {len(up.stations)} stations and the other {len(down.stations)}"
-    if not np.allclose(up.depths, down.depths, rtol=0, atol=SAME_LEVEL, equal_nan=True):
+    if not np.allclose(
+        up.stations.measured_depth, down.stations.measured_depth, rtol=0, atol=SAME_LEVEL, equal_nan=True
+    ):
         return "their depths differ"
     if np.any(up.stations.record != down.stations.record):
         return "their records differ"

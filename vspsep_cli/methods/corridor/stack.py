@@ -7,7 +7,9 @@ import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Floats, Mask, amplitude_scale
+from vspsep_cli.diagnostics import Result, method
 from vspsep_cli.errors import DeadGatherError
+from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.methods.velocity.time_depth import FirstBreaks, TimeDepth, fit_time_depth, moveout
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.survey.checks import require_depths, warn_if_deviated
@@ -16,25 +18,19 @@ from vspsep_cli.survey.gather import Gather, Traces
 _OVERSAMPLING = 16  # enough for straight lines between the samples
 _MUTE_PERIODS = 0.75  # a level lacks the tails of the reflections from just above it
 _FEWEST_LEVELS = 5  # where the corridor holds fewer, as in a gap or below the well, the nearest above are stacked
+_DEFAULTS = CorridorSettings()
 
 
 @dataclass(frozen=True)
-class Corridor:
+class Corridor(Result):
     """The `stack`, one station, and the whole `section` that it was cut from, both in two-way time from the datum."""
 
     stack: Gather
     section: Gather
 
 
-def corridor_stack(
-    gather: Gather,
-    picks: Floats,
-    *,
-    mute: float | None = None,
-    length: float = 0.15,
-    spreading: bool = True,
-    replacement_velocity: float | None = None,
-) -> Corridor:
+@method
+def corridor_stack(gather: Gather, settings: CorridorSettings = _DEFAULTS, *, picks: Floats) -> Corridor:
     """Stack each level from `mute` after its first break, for `length` (both in s).
 
     The mute otherwise follows the wavelet. With `spreading`, amplitudes are corrected for a point source.
@@ -46,7 +42,7 @@ def corridor_stack(
     usable = gather.live & np.isfinite(picks) & (breaks.depth > breaks.source_depth)
     if not usable.any():
         raise DeadGatherError("no live level lies below the source")
-    curve = fit_time_depth(breaks[usable], replacement_velocity=replacement_velocity)
+    curve = fit_time_depth(breaks[usable], replacement_velocity=settings.replacement_velocity)
     starts = 2 * curve.time_at(breaks.depth)
     # The same length for every gather of a file, and enough for a first break at the very end of the record.
     times = gather.interval * np.arange(2 * max(round(gather.times[-1] / gather.interval), 1) + 1)
@@ -56,13 +52,17 @@ def corridor_stack(
         covered[row] = inside = (recorded >= gather.start) & (recorded <= gather.times[-1])
         positions = (recorded[inside] - gather.start) / gather.interval
         for name, traces in gather.components.items():
-            samples[name][row, inside] = _resampled(traces.samples[row], positions) * (gain[inside] if spreading else 1)
+            samples[name][row, inside] = _resampled(traces.samples[row], positions) * (
+                gain[inside] if settings.spreading else 1
+            )
     components = {
         name: replace(traces, samples=samples[name], live=traces.live & usable)
         for name, traces in gather.components.items()
     }
     section = Gather(components, stations, gather.interval)
-    stack = section.map(lambda traces: _stacked(traces, starts, covered, gather.interval, mute, length))
+    stack = section.map(
+        lambda traces: _stacked(traces, starts, covered, gather.interval, settings.mute, settings.length)
+    )
     return Corridor(replace(stack, stations=stations[:1]), section)
 
 
