@@ -2,8 +2,32 @@
 
 from dataclasses import dataclass
 
-from vspsep_cli.diagnostics import Result
+from vspsep_cli.diagnostics import Diagnostic, Result
 from vspsep_cli.survey.gather import Gather
+
+POOR_SCORE = 6.0  # dB; the error then has half the amplitude of the wave
+
+
+@dataclass(frozen=True)
+class ExpectedScore(Diagnostic):
+    """A separator's own estimate of the true wave's energy over its error's, in dB.
+
+    component: that was separated, or `p` or `s`.
+    wave:      what is scored, in words that start a sentence's subject, such as "the upgoing z".
+    advice:    the likely cause and what to try. It holds no number, so that gathers share one warning.
+    """
+
+    component: str
+    wave: str
+    method: str
+    decibels: float
+    advice: str
+
+    @property
+    def warning(self) -> str | None:
+        if self.decibels >= POOR_SCORE:
+            return None
+        return f"{self.wave} may be largely wrong (under {POOR_SCORE:g} dB is expected): {self.advice}"
 
 
 @dataclass(frozen=True)
