@@ -46,4 +46,4 @@ def _upgoing_pressure(seed: int, layout: dict) -> tuple[float, float]:
     survey = sea_bed_survey(seed, **layout)
     gather, truth = survey.receiver_gather("total"), survey.array("up", "hydrophone")[:, 0]
     as_vertical = (gather["hydrophone"].samples - _SEA.velocity * _SEA.density * gather["z"].samples) / 2
-    return decibels(as_vertical, truth), decibels(split_pressure(gather, _SEA).up["hydrophone"].samples, truth)
+    return decibels(as_vertical, truth), decibels(split_pressure(gather, water=_SEA).up["hydrophone"].samples, truth)

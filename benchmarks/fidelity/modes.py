@@ -1,6 +1,7 @@
-"""P from S on offset VSPs, by each of the four separators with its default settings."""
+"""P from S on offset VSPs, by each separator with its default settings, and in the form that was published."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,16 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.methods.modelling.synthetics import Shot
 from vspsep_cli.methods.modes import fk_polarisation, fx, parametric
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
-from vspsep_cli.survey.gather import Gather
+from vspsep_cli.methods.modes.settings import FxSettings, ParametricSettings, RadonSettings
 
-METHODS: dict[str, Callable[[Gather, VelocityModel], Any]] = {
+METHODS: dict[str, Callable[..., Any]] = {
     "cg-radon": cg_radon.split_modes,
+    "its `jovanovic`": partial(cg_radon.split_modes, settings=RadonSettings(method="jovanovic")),
     "parametric-separate": parametric.split_modes,
+    "its `leaney`": partial(parametric.split_modes, settings=ParametricSettings(method="leaney")),
     "fk-separate": fk_polarisation.split_modes,
     "fx-separate": fx.split_modes,
+    "its `herrmann`": partial(fx.split_modes, settings=FxSettings(method="herrmann")),
 }
 _SEEDS_AND_OFFSETS = ((11, 300.0), (12, 600.0), (13, 900.0))
 _WHOLE = {"p": "P", "s": "S"}
@@ -31,7 +35,7 @@ def scores() -> Iterator[Score]:
     for seed, offset in _SEEDS_AND_OFFSETS:
         for case, shot, velocities, parts in _cases(seed, offset):
             for method, split in METHODS.items():
-                result = split(shot.recorded, velocities)
+                result = split(shot.recorded, velocities=velocities)
                 for part in (part for part in parts if hasattr(result, part)):
                     estimate, truth = (getattr(waves, part)[part[0]].samples for waves in (result, shot))
                     found.setdefault((f"{case}: {parts[part]}", method), []).append(decibels(estimate, truth))

@@ -8,7 +8,7 @@ from tests.files import assert_written, read_segy, write_config
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.methods.modes import fk_polarisation
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
-from vspsep_cli.methods.modes.cg_radon.settings import Fans, Settings
+from vspsep_cli.methods.modes.settings import RadonSettings
 
 ROCK = VelocityModel.of(0, 2500, 1400)
 MODES = ("p", "s", "p_up", "p_down", "s_up", "s_down")
@@ -24,26 +24,36 @@ def gather(folder):
 @pytest.mark.parametrize(
     ("flags", "settings"),
     [
-        ("", Settings()),
+        ("", RadonSettings()),
         (
             "--method jovanovic --windowing running --window 10 --iterations 4 --relaxation 0.6 "
             "--keep-slowness -0.6:0.4 --mute-angle 0:20",
-            Settings("jovanovic", "running", 10, 4, relaxation=0.6, fans=Fans(((-6e-4, 4e-4),), mute_angle=((0, 20),))),
+            RadonSettings(
+                method="jovanovic",
+                windowing="running",
+                window=10,
+                iterations=4,
+                relaxation=0.6,
+                keep_slowness=[(-0.6, 0.4)],
+                mute_angle=[(0, 20)],
+            ),
         ),
     ],
 )
 def test_cg_radon(vspsep, gather, flags, settings):
-    expected = cg_radon.split_modes(gather, ROCK, settings)
+    expected = cg_radon.split_modes(gather, settings, velocities=ROCK)
     assert_written(vspsep, f"cg-radon in.sgy -c survey.yaml {flags}", expected, (*MODES, "residual"))
 
 
 def test_fk_separates_modes_too(vspsep, gather):
-    assert_written(vspsep, "fk-separate in.sgy -c survey.yaml", fk_polarisation.split_modes(gather, ROCK), MODES)
+    assert_written(
+        vspsep, "fk-separate in.sgy -c survey.yaml", fk_polarisation.split_modes(gather, velocities=ROCK), MODES
+    )
 
 
 def test_panels_carry_their_axes_and_can_be_drawn(vspsep, gather):
     vspsep("cg-radon in.sgy -c survey.yaml --s-panels panels.sgy")
-    slownesses = cg_radon.split_modes(gather, ROCK).s_panels.positions
+    slownesses = cg_radon.split_modes(gather, velocities=ROCK).s_panels.positions
     np.testing.assert_array_equal(read_segy("panels.sgy").headers[37], np.rint(1e9 * slownesses))
     vspsep("plot panels.sgy -o panels.png")
 

@@ -5,6 +5,7 @@ from benchmarks.scoring import decibels
 from benchmarks.surveys import offset_survey
 from tests.files import as_segy, read_csv, read_segy, write_config
 from vspsep_cli.methods.modes.parametric import split_modes
+from vspsep_cli.methods.modes.settings import ParametricSettings
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def test_every_wavefield_is_written(vspsep, survey, flags, options):
     names = ("p", "s", "p_up", "p_down", "s_up", "s_down")
     outputs = " ".join(f"--{name.replace('_', '-')} {name}.sgy" for name in names)
     vspsep(f"parametric-separate in.sgy -c survey.yaml {outputs} {flags}")
-    expected = split_modes(survey.shot.total, survey.earth, **options)
+    expected = split_modes(survey.shot.total, ParametricSettings(**options), velocities=survey.earth)
     for name in names:
         assert decibels(read_segy(f"{name}.sgy").samples, getattr(expected, name)[name[0]].samples) > 100
 

@@ -39,14 +39,7 @@ def declared(job: Job, settings: RadonSettings, picks: TableSource | None) -> Pl
     \b
       vspsep cg-radon rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
     """
-    from vspsep_cli.methods.modes.cg_radon import settings as inversion
     from vspsep_cli.methods.modes.cg_radon.split import split_modes
 
-    keep, mute = (
-        tuple((low / 1000, high / 1000) for low, high in each)
-        for each in (settings.keep_slowness, settings.mute_slowness)
-    )
-    fans = inversion.Fans(keep, mute, settings.keep_angle, settings.mute_angle)
-    choices = (settings.method, settings.windowing, settings.window, settings.iterations, settings.tolerance)
-    chosen = inversion.Settings(*choices, settings.reweightings or 5, settings.relaxation or 0.7, fans)
-    return job.map(Step(split_modes, _OUTPUTS, velocities=job.velocities(), settings=chosen), lookups=job.picks(picks))
+    step = Step(split_modes, _OUTPUTS, settings=settings, velocities=job.velocities())
+    return job.map(step, lookups=job.picks(picks))

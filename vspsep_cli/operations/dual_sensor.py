@@ -32,7 +32,6 @@ def declared(job: Job, settings: DualSensorSettings) -> Plan:
     """
     from vspsep_cli.methods.seabed.dual_sensor import Water, split_pressure
 
-    water = Water(job.config.monitor.water_velocity) if job.config.monitor else Water()
-    if job.config.velocities is not None and len(tops := (earth := job.velocities()).top[earth.vs == 0]):
-        water = Water(float(earth.vp_at(tops[-1])), float(earth.density_at(tops[-1])))
-    return job.map(Step(split_pressure, _OUTPUTS, water=water, **vars(settings)))
+    velocities = None if job.config.velocities is None else job.velocities()
+    water = Water.of(velocities, job.config.monitor)
+    return job.map(Step(split_pressure, _OUTPUTS, settings=settings, water=water))

@@ -27,7 +27,5 @@ def declared(job: Job, settings: FxSettings) -> Plan:
       vspsep fx-separate rotated.sgy -c survey.yaml --p p.sgy --s s.sgy
     """
     from vspsep_cli.methods.modes.fx import split_modes
-    from vspsep_cli.methods.modes.fx_operators import Design
 
-    design = Design(**{name.removesuffix("_band"): value for name, value in vars(settings).items() if name != "window"})
-    return job.map(Step(split_modes, MODE_OUTPUTS, velocities=job.velocities(), window=settings.window, design=design))
+    return job.map(Step(split_modes, MODE_OUTPUTS, settings=settings, velocities=job.velocities()))

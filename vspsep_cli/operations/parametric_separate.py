@@ -40,4 +40,4 @@ def declared(job: Job, settings: ParametricSettings) -> Plan:
     """
     from vspsep_cli.methods.modes.parametric import split_modes
 
-    return job.map(Step(split_modes, _OUTPUTS, velocities=job.velocities(), **vars(settings)))
+    return job.map(Step(split_modes, _OUTPUTS, settings=settings, velocities=job.velocities()))

@@ -34,7 +34,7 @@ def plane_waves(spacing, angles):
 )
 def test_plane_waves(spacing, angles, floor):
     gather, waves = plane_waves(spacing, angles)
-    found = split_modes(gather, VelocityModel.of(0, VP, VS))
+    found = split_modes(gather, velocities=VelocityModel.of(0, VP, VS))
     for name, wave in waves.items():
         assert decibels(getattr(found, name)[name[0]].samples, wave) > floor, name
 
@@ -42,6 +42,6 @@ def test_plane_waves(spacing, angles, floor):
 @pytest.mark.parametrize(("thin", "floor"), [(False, 17), (True, 13)])
 def test_against_the_exact_fields(thin, floor):
     survey = offset_survey(2, thin=thin)
-    found = split_modes(survey.shot.total, survey.earth)
+    found = split_modes(survey.shot.total, velocities=survey.earth)
     for name, least in {"p": floor, "s": floor, "s_up": 5}.items():
         assert decibels(getattr(found, name)[name[0]].samples, getattr(survey.shot, name)[name[0]].samples) > least

@@ -17,7 +17,7 @@ ROCK = VelocityModel.of(0, 2400, 1300, 2200)
 
 @pytest.fixture(params=[cg_radon, fx, fk_polarisation, parametric], ids=lambda module: module.__name__.split(".")[-1])
 def split(request):
-    return request.param.split_modes
+    return lambda gather, earth: request.param.split_modes(gather, velocities=earth)
 
 
 @pytest.fixture(scope="module")

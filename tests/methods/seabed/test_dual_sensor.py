@@ -7,6 +7,7 @@ from benchmarks.scoring import decibels
 from benchmarks.surveys import sea_bed_survey
 from vspsep_cli.errors import DataError, DeadGatherError, VspsepWarning
 from vspsep_cli.methods.seabed.dual_sensor import Water, split_pressure
+from vspsep_cli.methods.seabed.settings import DualSensorSettings
 from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
@@ -40,7 +41,7 @@ def scaled_z(gather, gains):
 
 @pytest.mark.parametrize(("stated_depth", "scale"), [(90, 1e20), (92.5, 1e-20)])
 def test_plane_waves_part_exactly_even_with_a_tide(stated_depth, scale):
-    result = split_pressure(recorded(370, stated_depth=stated_depth, scale=scale), SEA)
+    result = split_pressure(recorded(370, stated_depth=stated_depth, scale=scale), water=SEA)
     down, up = reverberating()
     assert decibels(result.up["hydrophone"].samples[0], scale * up) > 55
     assert decibels(result.down["hydrophone"].samples[0], scale * down) > 55
@@ -52,7 +53,7 @@ def test_plane_waves_part_exactly_even_with_a_tide(stated_depth, scale):
 def test_the_gain_from_a_point_source(settings, error):
     """Spreading, if left out, halves the gain that a noisy record gives."""
     gather = scaled_z(sea_bed_survey(1, offsets=(0,), **settings).receiver_gather("recorded"), 42)
-    assert split_pressure(gather, SEA).gains["gain"] == pytest.approx(42, rel=error)
+    assert split_pressure(gather, water=SEA).gains["gain"] == pytest.approx(42, rel=error)
 
 
 def test_allows_for_the_angle_on_a_shuffled_two_sided_line_with_a_dead_shot():
@@ -64,7 +65,7 @@ def test_allows_for_the_angle_on_a_shuffled_two_sided_line_with_a_dead_shot():
     truth = survey.array("up", "hydrophone")[:, 0] * live[:, None]
     as_vertical = (gather["hydrophone"].samples - 1500 * 1025 * gather["z"].samples) / 2
 
-    result = split_pressure(gather, SEA)
+    result = split_pressure(gather, water=SEA)
 
     assert decibels(result.up["hydrophone"].samples, truth) > decibels(as_vertical, truth) + 10
     assert decibels((result.up + result.down)["hydrophone"].samples, gather["hydrophone"].samples) > 120
@@ -73,34 +74,40 @@ def test_allows_for_the_angle_on_a_shuffled_two_sided_line_with_a_dead_shot():
 def test_each_geophone_of_a_gather_has_its_own_gain():
     gather = scaled_z(recorded(1).select(np.array([0, 0])), np.array([[2], [5]]))
     gather = replace(gather, stations=replace(gather.stations, x=np.array([0.0, 25.0])))
-    assert split_pressure(gather, SEA).gains["gain"] == pytest.approx([2, 5], rel=1e-3)
+    assert split_pressure(gather, water=SEA).gains["gain"] == pytest.approx([2, 5], rel=1e-3)
 
 
 def test_a_known_gain_needs_neither_echo_nor_depth():
     gather = recorded(3, samples=60, stated_depth=np.nan)
-    assert decibels(split_pressure(gather, SEA, gain=3).up["hydrophone"].samples[0], reverberating()[1][:60]) > 100
+    assert (
+        decibels(
+            split_pressure(gather, DualSensorSettings(gain=3), water=SEA).up["hydrophone"].samples[0],
+            reverberating()[1][:60],
+        )
+        > 100
+    )
 
 
 def test_warnings():
     with pytest.warns(VspsepWarning, match="polarity.z"):
-        assert split_pressure(recorded(-2), SEA).gains["gain"] == pytest.approx(-2, rel=1e-3)
+        assert split_pressure(recorded(-2), water=SEA).gains["gain"] == pytest.approx(-2, rel=1e-3)
     with pytest.warns(VspsepWarning, match="taken as vertical"):
-        split_pressure(recorded(1, offset=400), SEA, gain=1)
+        split_pressure(recorded(1, offset=400), DualSensorSettings(gain=1), water=SEA)
     with pytest.warns(VspsepWarning, match="no shot near enough"):
-        split_pressure(sea_bed_survey(offsets=(300, 325, 350, 375, 400)).receiver_gather("total"), SEA)
+        split_pressure(sea_bed_survey(offsets=(300, 325, 350, 375, 400)).receiver_gather("total"), water=SEA)
     with pytest.warns(VspsepWarning, match="is not clear"):
-        split_pressure(scaled_z(recorded(1), np.random.default_rng(0).standard_normal(len(TIMES))), SEA)
+        split_pressure(scaled_z(recorded(1), np.random.default_rng(0).standard_normal(len(TIMES))), water=SEA)
 
 
 def test_refusals():
     with pytest.raises(DataError, match="before the first echo"):
-        split_pressure(recorded(1, samples=60), SEA)
+        split_pressure(recorded(1, samples=60), water=SEA)
     with pytest.raises(DataError, match="no receiver depths"):
-        split_pressure(recorded(1, stated_depth=np.nan), SEA)
+        split_pressure(recorded(1, stated_depth=np.nan), water=SEA)
     with pytest.raises(DeadGatherError):
-        split_pressure(recorded(1, scale=0), SEA)
+        split_pressure(recorded(1, scale=0), water=SEA)
 
 
 def test_a_recorders_bias_does_not_sway_the_gain():
     biased = recorded(3.0).map(lambda traces: traces.with_samples(traces.samples + 0.05 * traces.samples.max()))
-    assert split_pressure(biased, SEA).gains["gain"] == pytest.approx(3.0, rel=0.01)
+    assert split_pressure(biased, water=SEA).gains["gain"] == pytest.approx(3.0, rel=0.01)

@@ -18,7 +18,7 @@ ANGLES = np.arange(ANGLE_STEP / 2, 90, ANGLE_STEP)  # from the vertical
 _SWELL = 0.3  # the noise allowed for at zero frequency, over the waves' power
 _SWELL_CYCLES = 0.15  # of the slowest wave across the levels, where that has fallen by half
 _RINGING = 3.0  # times that the slowest wave takes to cross the levels
-_LAG_DECIMALS = 9  # of a metre
+_LAG_DECIMALS = 9  # of a metre; lags that agree this far are computed once
 
 
 @dataclass(frozen=True)

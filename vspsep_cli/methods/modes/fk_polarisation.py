@@ -13,6 +13,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.threads import chunks, map_in_threads
+from vspsep_cli.diagnostics import method
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.earth.zones import Zone, find_zones
 from vspsep_cli.methods.modes.motion import Motion
@@ -20,21 +21,23 @@ from vspsep_cli.methods.modes.polarisation import p_polarisation, s_polarisation
 from vspsep_cli.methods.parts import Modes
 from vspsep_cli.methods.updown.wavenumbers import DepthTransform
 from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.spectra import mean_frequency
 from vspsep_cli.survey.gather import Gather
 
-_FEWEST_LEVELS = 5
-_GATE_PERIODS = 24.0
-_GATES_AT_ONCE = 4
+_FEWEST_LEVELS = 5  # that can be predicted past their ends
+_GATE_PERIODS = 24.0  # the length of a time gate
+_GATES_AT_ONCE = 4  # a thread's piece of work
 _MOST_FOLDS = 6  # of the wavenumber axis; nothing can be told of a wave that aliases more often
 _DIRECTIONS = 64  # bins of cos ψ for each mode; the first half travel up
 _FIRST_GUESS = np.tile(np.repeat(np.array([0.1, 1.0], np.float32), _DIRECTIONS // 2), 2)  # upgoing waves are the weaker
-_REWEIGHTINGS = 2
+_REWEIGHTINGS = 2  # times that each direction's power is learnt again
 _LEAST_POWER = 0.01  # of the mean over directions
 _STABILISER = 3e-3  # of a cell's expected power
 _LEAKAGE = 0.3  # cycles over a zone: how far its ends smear a wave past the wavenumbers that its velocity allows
 
 
-def split_modes(gather: Gather, velocities: VelocityModel) -> Modes:
+@method
+def split_modes(gather: Gather, *, velocities: VelocityModel) -> Modes:
     """P and S going up and down, zone by zone."""
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
     gate = _gate_length(motion.samples, gather.interval)
@@ -57,7 +60,7 @@ def _gate_length(samples: Floats, interval: float) -> int:
     """An even number of samples. A gate holds fewer events than a record, so their directions stand out."""
     band, spectra = Band.of(samples, interval)
     power = np.square(np.abs(spectra)).sum(axis=(0, 1))[1:]
-    period = 1 / np.average(band.frequencies[1:], weights=power)
+    period = 1 / mean_frequency(band.frequencies[1:], power)
     return 2 * min(round(_GATE_PERIODS * period / interval / 2), samples.shape[-1])
 
 

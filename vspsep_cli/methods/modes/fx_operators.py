@@ -3,40 +3,20 @@
 An operator depends on the geometry and the rock alone, so a cache hands it to every level and shot that has the same.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.methods.modes.depth_operators import ANGLE_STEP, ANGLES, Waves, solved
 from vspsep_cli.methods.modes.polarisation import p_polarisation, s_polarisation
+from vspsep_cli.methods.modes.settings import FxSettings
 
 BLOCK = 64  # frequencies designed and cached together
 
 _CACHED_BLOCKS = 4096  # 90 MB of eleven-level operators
-
-Angles = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Design:
-    """What operators are fitted to.
-
-    `p_down`, `p_up`, `s_down` and `s_up` are the bands where each wave is expected, in degrees from the vertical.
-    Waves beyond them count `outside_weight` as much, and upgoing waves `up_weight` as much as downgoing ones.
-    `stabiliser` is the power of the noise that is allowed for, over that of the waves.
-    """
-
-    method: Literal["joint", "herrmann"] = "joint"
-    p_down: Angles = (10.0, 75.0)
-    p_up: Angles = (10.0, 75.0)
-    s_down: Angles = (10.0, 75.0)
-    s_up: Angles = (10.0, 75.0)
-    outside_weight: float = 0.2
-    up_weight: float = 0.1
-    stabiliser: float = 3e-3
 
 
 class Aperture(NamedTuple):
@@ -48,22 +28,23 @@ class Aperture(NamedTuple):
 
 
 @lru_cache(maxsize=_CACHED_BLOCKS)
-def operators(aperture: Aperture, design: Design, frequency_step: float, block: int) -> Complexes:
+def operators(aperture: Aperture, settings: FxSettings, frequency_step: float, block: int) -> Complexes:
     """(frequency, P or S, level × r or z), for the frequencies from `block` × `BLOCK` steps on. Read-only."""
-    waves = Waves.at(ANGLES, _weights(design), aperture.vp, aperture.vs)
-    waves = _by_element(waves, aperture) if design.method == "herrmann" else _by_mode(waves)
+    waves = Waves.at(ANGLES, _weights(settings), aperture.vp, aperture.vs)
+    waves = _by_element(waves, aperture) if settings.method == "herrmann" else _by_mode(waves)
     frequencies = frequency_step * (block * BLOCK + np.arange(BLOCK))
-    fitted = solved(*waves.normal_equations(np.array(aperture.distances), frequencies), design.stabiliser)
+    fitted = solved(*waves.normal_equations(np.array(aperture.distances), frequencies), settings.stabiliser)
     fitted.flags.writeable = False
     return fitted
 
 
-def _weights(design: Design) -> Floats:
+def _weights(settings: FxSettings) -> Floats:
     """Equation 3f: (wave, angle). An angle whose step a band covers in part counts in part."""
-    least, most = np.array([design.p_down, design.p_up, design.s_down, design.s_up]).T[..., None]
+    bands = [settings.p_down_band, settings.p_up_band, settings.s_down_band, settings.s_up_band]
+    least, most = np.array(bands).T[..., None]
     covered = np.minimum(ANGLES + ANGLE_STEP / 2, most) - np.maximum(ANGLES - ANGLE_STEP / 2, least)
-    weights = np.interp(covered, [0, ANGLE_STEP], [design.outside_weight, 1])
-    return weights * np.tile([1, design.up_weight], 2)[:, None]
+    weights = np.interp(covered, [0, ANGLE_STEP], [settings.outside_weight, 1])
+    return weights * np.tile([1, settings.up_weight], 2)[:, None]
 
 
 def _by_mode(waves: Waves) -> Waves:

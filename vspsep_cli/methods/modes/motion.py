@@ -45,6 +45,12 @@ class Motion:
         traces = self.gather[Component.Z].with_live_samples(samples[self.level_of] * self.scale)
         return self.gather.with_components({name: traces})
 
+    def as_vectors(self, samples: Floats) -> Gather:
+        """A (level, r or z, time) array at the input's scale and stations."""
+        r, z = (samples[self.level_of] * self.scale).swapaxes(0, 1)
+        pairs = ((Component.Z, z), (Component.R, r))
+        return self.gather.with_components({name: self.gather[name].with_live_samples(part) for name, part in pairs})
+
     def as_modes(self, waves: Floats) -> Modes:
         """From (level, wave, time), with the waves in the order P down, P up, S down, S up."""
         names = (Component.P, Component.P, Component.S, Component.S)

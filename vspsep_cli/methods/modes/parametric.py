@@ -1,35 +1,36 @@
 """P and S going up and down, from four plane waves fitted in a running window of levels (Leaney, 1990)."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.threads import chunks, map_in_threads
+from vspsep_cli.diagnostics import method
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.earth.zones import find_zones, level_velocities
 from vspsep_cli.methods.modes.depth_operators import ANGLES, Waves, ringing_time, running_windows, solved
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.parametric_fit import Fit, fit_waves
+from vspsep_cli.methods.modes.settings import ParametricSettings
 from vspsep_cli.methods.parts import Modes
 from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.spectra import energy_quantile
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
 
 _KINDS = ("p_down", "p_up", "s_down", "s_up")
-_FEWEST_LEVELS = 4
+_DEFAULTS = ParametricSettings()
+_FEWEST_LEVELS = 4  # twice as many traces as waves
 _LOSS = 1e-5  # the share of the energy that lies above the highest frequency kept
-_FITTED_FREQUENCIES = 48
-_NOISE_FREQUENCIES = 8
-_WINDOWS_AT_ONCE = 16
-_SPREAD = 6.0  # degrees; the standard deviation of a wave's direction about the fitted one
-_STABILISERS = np.geomspace(1e-5, 1, 16)
-_LEANEY_STABILISER = 0.01
+_FITTED_FREQUENCIES = 48  # a sample of the band, from which angles and velocities are found
+_NOISE_FREQUENCIES = 8  # a smaller one for the noise, since each costs an eigendecomposition
+_WINDOWS_AT_ONCE = 16  # a thread's piece of work
+_BEAM_WIDTH = 6.0  # degrees; the standard deviation of a wave's direction about the fitted one
+_STABILISERS = np.geomspace(1e-5, 1, 16)  # the ratios of noise power to signal power that are tried
+_LEANEY_STABILISER = 0.01  # that ratio for the published form, which does not estimate it
 _RESOLVED = 0.75  # a velocity of less resolution owes too much to its start to be reported
-_TINY = 1e-30
-
-Method = Literal["spread", "leaney"]
+_TINY = 1e-30  # against division by zero
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,10 @@ class Inversion(Modes):
     table: Table
 
 
-def split_modes(gather: Gather, velocities: VelocityModel, *, method: Method = "spread", window: int = 9) -> Inversion:
+@method
+def split_modes(gather: Gather, settings: ParametricSettings = _DEFAULTS, *, velocities: VelocityModel) -> Inversion:
     """`velocities` give the search its start, and the breaks that no window crosses."""
+    window, published = settings.window, settings.method == "leaney"
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
     depths, start = motion.depths, np.column_stack(level_velocities(motion.depths, velocities))
     zones = [running_windows(zone.levels, window) for zone in find_zones(depths, velocities, fewest=_FEWEST_LEVELS)]
@@ -48,37 +51,37 @@ def split_modes(gather: Gather, velocities: VelocityModel, *, method: Method = "
     band, spectra = Band.of(motion.samples, gather.interval, padding=ringing_time(depths, windows, start), loss=_LOSS)
 
     fitted = _strong_frequencies(spectra, _FITTED_FREQUENCIES)
-    fits = _fit_windows(spectra[..., fitted], band.frequencies[fitted], depths, start, zones, method)
+    fits = _fit_windows(spectra[..., fitted], band.frequencies[fitted], depths, start, zones, published)
     sampled = _strong_frequencies(spectra, _NOISE_FREQUENCIES)
 
     def amplitudes(level: int) -> Complexes:
         levels = windows[level]
-        waves = _plane_waves(fits[level]) if method == "leaney" else _spread_waves(fits[level])
+        waves = _plane_waves(fits[level]) if published else _beams(fits[level])
         matrix, right = waves.normal_equations(depths[levels] - depths[level], band.frequencies)
         data = spectra[levels].reshape(-1, band.count).T
-        stabiliser = _LEANEY_STABILISER if method == "leaney" else _likeliest_noise(matrix[sampled], data[sampled])
+        stabiliser = _LEANEY_STABILISER if published else _likeliest_noise(matrix[sampled], data[sampled])
         return np.einsum("fwt,ft->wf", solved(matrix, right, stabiliser), data)
 
     modes = motion.as_modes(band.inverse(np.stack(map_in_threads(amplitudes, range(len(depths))))))
-    return Inversion(**vars(modes), table=_table(motion, fits))
+    return Inversion(modes.p_up, modes.p_down, modes.s_up, modes.s_down, _table(motion, fits))
 
 
 def _strong_frequencies(spectra: Complexes, count: int) -> Integers:
     """Some, evenly spaced over those that hold 98% of the energy. Each is a fit of its own, so a sample will do."""
-    energy = np.cumsum(np.square(np.abs(spectra)).sum(axis=(0, 1)), dtype=float)
-    lowest, highest = np.searchsorted(energy, [0.01 * energy[-1], 0.99 * energy[-1]])
+    power = np.square(np.abs(spectra)).sum(axis=(0, 1))
+    lowest, highest = energy_quantile(power, 0.01), energy_quantile(power, 0.99)
     return np.unique(np.linspace(lowest, highest, count).round().astype(int))
 
 
 def _fit_windows(
-    spectra: Complexes, frequencies: Floats, depths: Floats, start: Floats, zones: list[list[slice]], method: Method
+    spectra: Complexes, frequencies: Floats, depths: Floats, start: Floats, zones: list[list[slice]], published: bool
 ) -> list[Fit]:
     """A fit for each level. Those near the ends of a zone share a window, which is fitted once."""
 
     def fit_batch(levels: Integers) -> dict[int, Fit]:
         data = np.ascontiguousarray(np.moveaxis(spectra[levels], -1, 1))
         distances = depths[levels] - depths[levels].mean(axis=1, keepdims=True)
-        fits = fit_waves(data, distances, frequencies, start[levels].mean(axis=1), one_of_each=method == "leaney")
+        fits = fit_waves(data, distances, frequencies, start[levels].mean(axis=1), one_of_each=published)
         return dict(zip(levels[:, 0], fits, strict=True))
 
     different = [np.unique([np.r_[levels] for levels in zone], axis=0) for zone in zones]
@@ -92,9 +95,9 @@ def _plane_waves(fit: Fit) -> Waves:
     return Waves.at(_from_vertical(np.nan_to_num(fit.main_angles)), np.ones((4, 1)), *fit.velocities)
 
 
-def _spread_waves(fit: Fit) -> Waves:
+def _beams(fit: Fit) -> Waves:
     """Real wavefronts curve, and more than four arrive: each wave is a narrow beam, and the misfit comes from all."""
-    beams = np.exp(-0.5 * np.square((ANGLES - _from_vertical(fit.angles)) / _SPREAD))
+    beams = np.exp(-0.5 * np.square((ANGLES - _from_vertical(fit.angles)) / _BEAM_WIDTH))
     power = fit.energy_by_kind @ (beams / beams.sum(axis=1, keepdims=True))
     return Waves.at(ANGLES, power + (fit.misfit + _TINY) / power.size, *fit.velocities)
 

@@ -14,8 +14,8 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 
 _KINDS = np.arange(4)
-_LEAST_ANGLES = np.radians([0, 90, 0, 90])
-_SCAN = _LEAST_ANGLES[:, None] + np.radians(np.arange(1.5, 90, 3))
+_LEAST_ANGLES = np.radians([0, 90, 0, 90])  # each kind travels within a right angle of this
+_SCAN = _LEAST_ANGLES[:, None] + np.radians(np.arange(1.5, 90, 3))  # the directions that a new wave may start from
 _STRONG = 0.005  # of a window's energy; a weaker wave may be no more than a strong one's curvature
 _STEPS = (3, 3, 2, 2)  # after each wave joins
 _LONGEST_STEP = 0.1  # radians, or a fraction of a velocity
@@ -159,9 +159,9 @@ class _Trial:
 
 def _shifts(phases: Floats, slowness: Floats) -> Complexes:
     """exp(−iω distance slowness): (window, frequency, level, wave). Real sines are the faster by far."""
-    turns = phases[..., None] * -slowness.astype(np.float32)[:, None, None]
-    shifts = np.empty(turns.shape, np.complex64)
-    shifts.real, shifts.imag = np.cos(turns), np.sin(turns)
+    angles = phases[..., None] * -slowness.astype(np.float32)[:, None, None]
+    shifts = np.empty(angles.shape, np.complex64)
+    shifts.real, shifts.imag = np.cos(angles), np.sin(angles)
     return shifts
 
 

@@ -9,8 +9,8 @@ from vspsep_cli.options import Choice, Number, Settings, Span, Whole, setting
 Range = tuple[float, float]
 
 _SLOWNESSES = Span(-50, 50)  # s/km; anything more is in another unit
-_ANGLES = Span(0, 180)
-_WEIGHT = Number(1e-6, 1)
+_ANGLES = Span(0, 180)  # degrees from straight down
+_WEIGHT = Number(1e-6, 1)  # 0 would leave an operator free to do anything to such waves
 
 
 def _ranges(kind: Span, help: str) -> Any:

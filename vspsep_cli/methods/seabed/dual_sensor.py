@@ -1,25 +1,30 @@
 """Upgoing and downgoing pressure just above the sea bed, from a hydrophone and a vertical geophone."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Floats, Integers, unbiased
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
+from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, DeadGatherError
 from vspsep_cli.methods.seabed.obliquity import FEWEST_OFFSETS, incidence_cosines
 from vspsep_cli.methods.seabed.reverberation import Echo, fit_echo
+from vspsep_cli.methods.seabed.settings import DualSensorSettings
+from vspsep_cli.signal.spectra import mean_frequency
 from vspsep_cli.survey.checks import combined, require_depths
 from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.config.monitor import Monitor
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
 from vspsep_cli.survey.stations import Stations
 
 _NEAREST_TRACES = 8  # at most, for the gain
 _MOVEOUT = 0.03  # periods by which their offsets may shorten the first echo's round trip
-_OBLIQUE = 0.5  # offset over water depth
-_LEAST_COHERENCE = 0.9
+_OBLIQUE = 0.5  # offset over water depth, at which taking the direct wave as vertical is 10% wrong
+_LEAST_COHERENCE = 0.9  # of an echo that is clear
 _SAME_PLACE = 10.0  # m, the side of a square whose stations share a geophone
 
 
@@ -28,9 +33,62 @@ class Water:
     velocity: float = 1500.0  # m/s
     density: float = 1000.0  # kg/m³
 
+    @classmethod
+    def of(cls, velocities: VelocityModel | None, monitor: Monitor | None) -> Self:
+        """The deepest layer of water in `velocities`, or else the water around the source's monitor."""
+        if velocities is not None and len(tops := velocities.top[velocities.vs == 0]):
+            return cls(float(velocities.vp_at(tops[-1])), float(velocities.density_at(tops[-1])))
+        return cls(monitor.water_velocity) if monitor else cls()
+
+
+_DEFAULTS, _USUAL_WATER = DualSensorSettings(), Water()
+
 
 @dataclass(frozen=True)
-class Pressures:
+class AngleUnknown(Diagnostic):
+    """Oblique waves, in a gather with too few `offsets` to measure their angle."""
+
+    offsets: int
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"the angle of incidence needs {FEWEST_OFFSETS} offsets in a gather, so the waves are taken as vertical; "
+            "for one shot into many receivers, set `gathers.by` to source"
+        )
+
+
+@dataclass(frozen=True)
+class GeophoneGain(Diagnostic):
+    """A gain from the echo in `depth` m of water, which needs a shot that is `near` and an echo that is `clear`."""
+
+    gain: float
+    depth: float
+    near: bool
+    clear: bool
+
+    @property
+    def warning(self) -> str | None:
+        if not self.near:
+            return (
+                "a receiver has no shot near enough for a vertical echo, so its gain is doubtful; "
+                "set `gain=` if it is known"
+            )
+        if not self.clear:
+            return (
+                "the echo in the water is not clear, so the gain is doubtful; "
+                "check the receiver's depth and the water's velocity, or set `gain=`"
+            )
+        if self.gain < 0:
+            return (
+                "the geophone's gain is negative, and is used so; if z is positive upward, set `polarity.z` to up, "
+                "and if compression is stored as negative, set `polarity.hydrophone` to negative"
+            )
+        return None
+
+
+@dataclass(frozen=True)
+class Pressures(Result):
     """`up` and `down` sum to the hydrophone. `gains` has a row for each geophone."""
 
     up: Gather
@@ -38,8 +96,12 @@ class Pressures:
     gains: Table
 
 
-def split_pressure(gather: Gather, water: Water, *, gain: float | None = None) -> Pressures:
+@method
+def split_pressure(
+    gather: Gather, settings: DualSensorSettings = _DEFAULTS, *, water: Water = _USUAL_WATER
+) -> Pressures:
     """U = (p - ρc·z / (gain·cos θ)) / 2. The gain is 1 where `z` is in m/s and the hydrophone in Pa."""
+    gain = settings.gain
     sensors = combined(gather, Component.Z, Component.HYDROPHONE)
     live = np.flatnonzero(sensors[Component.Z].live & sensors[Component.HYDROPHONE].live)
     if not len(live):
@@ -74,7 +136,7 @@ def split_pressure(gather: Gather, water: Water, *, gain: float | None = None) -
 
 def _mean_period(traces: Floats, interval: float) -> float:
     power = np.sum(np.abs(fft.rfft(traces)[:, 1:]) ** 2, axis=0)
-    return float(1 / np.average(fft.rfftfreq(traces.shape[1], interval)[1:], weights=power))
+    return 1 / mean_frequency(fft.rfftfreq(traces.shape[1], interval)[1:], power / (power.max() or 1))
 
 
 def _geophones(stations: Stations) -> list[Integers]:
@@ -85,24 +147,21 @@ def _geophones(stations: Stations) -> list[Integers]:
 
 def _cosines(pressure: Floats, stations: Stations, times: Floats, velocity: float, period: float) -> Floats:
     cosines = np.ones_like(pressure)
-    if len(np.unique(np.rint(stations.offset))) >= FEWEST_OFFSETS:
+    if (offsets := len(np.unique(np.rint(stations.offset)))) >= FEWEST_OFFSETS:
         order = np.argsort(_along_line(stations), kind="stable")
         below_source = np.fmax(stations.depth - np.nan_to_num(stations.source_depth), 0)
         cosines[order] = incidence_cosines(
             pressure[order], stations.offset[order], below_source[order], times, velocity, period
         )
     elif np.any(stations.offset > _OBLIQUE * stations.depth):
-        warn(
-            f"the angle of incidence needs {FEWEST_OFFSETS} offsets in a gather, so the waves are taken as vertical; "
-            "for one shot into many receivers, set `gathers.by` to source"
-        )
+        note(AngleUnknown(offsets))
     return cosines
 
 
 def _along_line(stations: Stations) -> Floats:
     """Offsets, negative on the far side from the longest."""
-    turn = np.radians(stations.azimuth - stations.azimuth[np.argmax(stations.offset)])
-    return np.where(np.cos(turn) < 0, -stations.offset, stations.offset)
+    bearing = np.radians(stations.azimuth - stations.azimuth[np.argmax(stations.offset)])
+    return np.where(np.cos(bearing) < 0, -stations.offset, stations.offset)
 
 
 def _calibrated(
@@ -117,18 +176,8 @@ def _calibrated(
     direct = np.hypot(stations.offset, depth)[nearest] / velocity
     fired = np.median(times[np.abs(pressure[nearest]).argmax(axis=1)] - direct)
     echo = fit_echo(pressure[nearest], vertical[nearest], times - fired, 2 * depth / velocity, period)
-    if moveout[0] > period / 2:
-        warn(
-            "a receiver has no shot near enough for a vertical echo, so its gain is doubtful; "
-            "set `gain=` if it is known"
-        )
-    elif echo.coherence < _LEAST_COHERENCE or echo.round_trip < period:
-        warn(
-            f"the echo in {depth:g} m of water is not clear, so the gain is doubtful; "
-            "check the receiver's depth and the water's velocity, or set `gain=`"
-        )
-    elif echo.scalar < 0:
-        warn("the geophone's gain is negative, and is used so; if z is positive upward, set `polarity.z` to up")
+    clear = echo.coherence >= _LEAST_COHERENCE and echo.round_trip >= period
+    note(GeophoneGain(1 / echo.scalar, depth, near=bool(moveout[0] <= period / 2), clear=bool(clear)))
     return echo
 
 

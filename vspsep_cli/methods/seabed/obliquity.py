@@ -10,12 +10,12 @@ from scipy import fft, ndimage
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import map_in_threads
 
-FEWEST_OFFSETS = 5
+FEWEST_OFFSETS = 5  # that show a hyperbola
 _NEIGHBOURS = 3  # on each side
-_ANGLES = 24
-_UPSAMPLING = 4
+_ANGLES = 24  # that are tried at each sample
+_UPSAMPLING = 4  # after which straight lines between samples are accurate enough
 _SLOWEST = 3.0  # a converted wave's slowness, at most, over that of a wave in the water with the same time and offset
-_SMALLEST_COSINE = 0.2
+_SMALLEST_COSINE = 0.2  # dividing by less would blow up the noise on z
 _SHARPNESS = 6  # of the vote among the angles
 _NOISE_ALLOWANCE = 0.02  # the incoherence below which a hyperbola gains no further votes
 

@@ -71,9 +71,9 @@ def _fit(now: Floats, earlier: Floats, loss: Floats) -> tuple[float, float, floa
     """
     left, right = now[0] + loss * earlier[0], loss * earlier[1] - now[1]
     left_size, right_size = (np.linalg.norm(side, axis=-1) + 1e-100 for side in (left, right))
-    likeness = np.sum(left * right, axis=-1) / (left_size * right_size)
-    weights = likeness**2 / (1 + _BEST_MISFIT - likeness**2) + 1e-100
-    votes = np.copysign(left_size / right_size, likeness)
+    correlation = np.sum(left * right, axis=-1) / (left_size * right_size)
+    weights = correlation**2 / (1 + _BEST_MISFIT - correlation**2) + 1e-100
+    votes = np.copysign(left_size / right_size, correlation)
     scalar = float(np.quantile(votes, 0.5, weights=weights, method="inverted_cdf"))
 
     # Scaled so that noise alone leaves a misfit of 1, whatever the loss and the scalar.

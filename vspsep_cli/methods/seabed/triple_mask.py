@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.diagnostics import Result, method
 from vspsep_cli.survey.checks import combined
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
@@ -14,7 +15,7 @@ P_UP, S_UP, P_DOWN = 1, 2, 3  # the values in `masks`
 
 
 @dataclass(frozen=True)
-class MaskedModes:
+class MaskedModes(Result):
     """Every component, with each sample in exactly one of the three modes (equations 1 to 3, with z down).
 
     The paper leaves zeros open. Here a sample with no `r` is P, as at zero offset, and one with no `z` or no
@@ -57,6 +58,7 @@ class MaskedModes:
         return self.gather.map(lambda traces: replace(traces, samples=traces.samples * mask))
 
 
+@method
 def mask_modes(gather: Gather) -> MaskedModes:
     sensors = combined(gather, Component.Z, Component.R, Component.HYDROPHONE)
     others = {

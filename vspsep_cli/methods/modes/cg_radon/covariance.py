@@ -13,6 +13,7 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.lanes import COMPLEX_LANES
 from vspsep_cli.core.vector_stack import VectorStack
 
+STABILISER = 2e-5  # of the peak power: the least noise that is allowed for
 _EVEN_SHARE = 0.01  # of the mean variance, which the preconditioner grants to every wave
 
 
@@ -22,12 +23,16 @@ class Prior:
 
     waves:   (wave, τ), of the motion that the velocities predict.
     across:  of the motion across that, as a fraction: the squared error of polarisation, in radians.
-    stray:   (level, 1, time), of what no wave explains and yet comes with the signal, as from poor coupling.
+    misfit:  (level, 1, time), of what no wave explains and yet comes with the signal, as from poor coupling.
     """
 
     waves: Floats
     across: float
-    stray: Floats
+    misfit: Floats
+
+
+def power(values: Complexes) -> Floats:
+    return np.square(values.real) + np.square(values.imag)
 
 
 def to_time(spectra: Complexes, *, in_place: bool = False) -> Complexes:
@@ -39,32 +44,32 @@ def to_frequency(envelopes: Complexes, *, in_place: bool = False) -> Complexes:
 
 
 class Covariance:
-    """K = L W Lᴴ + stray + noise, between spectra (level, component, frequency). Nothing allocates in an iteration.
+    """K = L W Lᴴ + misfit + noise, between spectra (level, component, frequency). Nothing allocates in an iteration.
 
     The preconditioner is the exact inverse of K with its variances averaged over time, frequency by frequency.
     It stands in for the thesis's rho filter, and also allows for uneven levels and aliasing.
     """
 
     def __init__(self, stack: VectorStack, shape: Floats, noise: Floats) -> None:
-        """`shape` is the amplitude spectrum of what strays, and `noise` (level, 1, frequency) a power."""
+        """`shape` is the amplitude spectrum of the misfit, and `noise` (level, 1, frequency) a power."""
         levels, _, count = noise.shape
         self._stack = stack
         self._work = np.empty((levels, 2, count), np.complex64)
-        self._shape, self._noise = self._at_each_trace(shape), self._at_each_trace(noise)
+        self._shape, self._noise = self._at_each_trace(shape), self._at_each_trace(noise + STABILISER)
         self._amplitudes = np.empty(stack.motions[:, 0].shape, np.complex64)
         self._factors = np.empty((count // COMPLEX_LANES, 2 * levels, 2 * levels, COMPLEX_LANES), np.complex64)
 
     def assume(self, prior: Prior) -> None:
         parts = np.array([1, prior.across], np.float32)[:, None]
         self._variances = (parts[..., None] * prior.waves).astype(np.complex64, order="C")
-        self._stray = self._at_each_trace(prior.stray)
+        self._misfit = self._at_each_trace(prior.misfit)
         self._mean_variances = parts * (prior.waves.mean(axis=1) + _EVEN_SHARE * prior.waves.mean())
-        diagonal = self._noise + np.square(self._shape) * prior.stray.mean(axis=-1, keepdims=True)
+        diagonal = self._noise + np.square(self._shape) * prior.misfit.mean(axis=-1, keepdims=True)
         hermitian.factorise(self._stack.covariance(self._mean_variances, self._factors), _rows(diagonal))
 
     def apply(self, vector: Complexes, out: Complexes) -> Complexes:
         self._stack.forward(to_frequency(self._weighted_stack(vector), in_place=True), out)
-        out += np.multiply(to_frequency(self._weighted_stray(vector), in_place=True), self._shape, out=self._work)
+        out += np.multiply(to_frequency(self._weighted_misfit(vector), in_place=True), self._shape, out=self._work)
         out += np.multiply(self._noise, vector, out=self._work)
         return out
 
@@ -72,14 +77,17 @@ class Covariance:
         hermitian.solve(self._factors, _rows(vector), _rows(out))
         return out
 
-    def amplitudes(self, solution: Complexes, remainder: Complexes, trust: Floats) -> Complexes:
-        """W Lᴴ y, as (part, wave, τ), plus what the preconditioner makes of the `remainder` where it has `trust`."""
-        late = to_time(self._stack.stack(remainder, self._amplitudes)) * (self._mean_variances[..., None] * trust)
-        return self._weighted_stack(solution) + late
+    def amplitudes(self, solution: Complexes) -> Complexes:
+        """W Lᴴ y, as (part, wave, τ)."""
+        return self._weighted_stack(solution).copy()
 
-    def strays(self, solution: Complexes) -> Complexes:
+    def mean_amplitudes(self, solution: Complexes) -> Complexes:
+        """The same under the preconditioner's variances, which is right for what it has solved."""
+        return to_time(self._stack.stack(solution, self._amplitudes)) * self._mean_variances[..., None]
+
+    def misfit(self, solution: Complexes) -> Complexes:
         """(level, component, time)."""
-        return self._weighted_stray(solution).copy()
+        return self._weighted_misfit(solution).copy()
 
     def _at_each_trace(self, values: Floats) -> Complexes:
         """NumPy multiplies arrays of one type and shape fastest, and without a buffer."""
@@ -90,10 +98,10 @@ class Covariance:
         amplitudes *= self._variances
         return amplitudes
 
-    def _weighted_stray(self, vector: Complexes) -> Complexes:
-        strays = to_time(np.multiply(self._shape, vector, out=self._work), in_place=True)
-        strays *= self._stray
-        return strays
+    def _weighted_misfit(self, vector: Complexes) -> Complexes:
+        misfit = to_time(np.multiply(self._shape, vector, out=self._work), in_place=True)
+        misfit *= self._misfit
+        return misfit
 
 
 def solve(
@@ -103,19 +111,21 @@ def solve(
 
     This is the conjugate-residual form of preconditioned conjugate gradients, whose misfit falls at every step.
     """
-    remainder, direction, image, turned, mapped, work = np.zeros((6, *data.shape), np.complex64)
-    size = _dot(guess, data) / _dot(guess, system.apply(guess, mapped))
-    solution, residual = size * guess, data - size * mapped
+    remainder, direction, k_direction, k_remainder, change, work = np.zeros((6, *data.shape), np.complex64)
+    k_guess = system.apply(guess, work)
+    size = _dot(guess, data) / _dot(guess, k_guess)
+    solution, residual = size * guess, data - size * k_guess
     least_gain = tolerance * _dot(residual, system.precondition(residual, remainder))
     previous = np.inf
     for _ in range(iterations):
-        energy = _dot(remainder, system.apply(remainder, mapped))
-        for running, latest in ((direction, remainder), (image, mapped)):
+        energy = _dot(remainder, system.apply(remainder, k_remainder))
+        # direction = remainder + β direction, and likewise K times each, which spares a product with K.
+        for running, latest in ((direction, remainder), (k_direction, k_remainder)):
             running *= energy / previous
             running += latest
-        step = energy / _dot(image, system.precondition(image, turned))
+        step = energy / _dot(k_direction, system.precondition(k_direction, change))
         solution += np.multiply(direction, step, out=work)
-        remainder -= np.multiply(turned, step, out=work)
+        remainder -= np.multiply(change, step, out=work)
         if step * energy <= least_gain:
             break
         previous = energy

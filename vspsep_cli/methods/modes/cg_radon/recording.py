@@ -13,6 +13,7 @@ from vspsep_cli.methods.arrivals.picking import first_breaks
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.prediction import predicted
+from vspsep_cli.signal.spectra import energy_quantile, mean_frequency
 
 _LEAD = 1.0  # periods; a pick may be the peak of a zero-phase wavelet, which begins this much earlier
 _MUTE_RAMP = 0.5  # periods
@@ -21,7 +22,7 @@ _CONTINUATION = 2.5  # periods predicted beyond each end, so that no wave stops 
 _ROOM = 4.0  # periods of padding, for the moveout across a window
 _SPECTRUM_SMOOTHING = 0.06  # of the mean frequency
 _ABOVE_NOISE = 1.5  # power ratio below which a frequency holds no signal
-_BAND_LOSS = 1e-5
+_BAND_LOSS = 1e-5  # of the signal's energy lies above the band, which caps a score at 50 dB
 _TOP_LOSS = 1e-2  # of the signal's energy lies above `top_frequency`
 _MEDIAN_SQUARE = 0.455  # of a Gaussian variable of unit variance
 
@@ -70,17 +71,17 @@ class Recording:
 
     @property
     def mean_frequency(self) -> float:
-        return max(float(np.average(self.band.frequencies, weights=self.signal)), self.band.frequencies[1])
+        return max(mean_frequency(self.band.frequencies, self.signal), self.band.frequencies[1])
 
     @property
     def top_frequency(self) -> float:
-        return float(self.band.frequencies[max(_holding(self.signal, _TOP_LOSS), 1)])
+        return float(self.band.frequencies[max(energy_quantile(self.signal, 1 - _TOP_LOSS), 1)])
 
 
 def _period(samples: Floats) -> float:
     """In samples. The power is squared so that a floor of white noise counts for little."""
     power = np.square(np.abs(fft.rfft(samples))).sum(axis=(0, 1), dtype=float)[1:]
-    return samples.shape[-1] / float(np.average(np.arange(len(power)) + 1, weights=np.square(power) + 1e-300))
+    return samples.shape[-1] / mean_frequency(np.arange(len(power)) + 1.0, np.square(power))
 
 
 def _earliest_at_levels(motion: Motion, times: Floats) -> Floats:
@@ -131,15 +132,9 @@ def _signal(power: Floats, noise: Floats) -> Floats:
     return np.where(clear, power - noise, 0) if clear.any() else power + np.finfo(np.float32).tiny
 
 
-def _holding(power: Floats, loss: float) -> int:
-    """The index of the frequency above which lies the fraction `loss` of the energy."""
-    energy = np.cumsum(power, dtype=float)
-    return int(np.searchsorted(energy, (1 - loss) * energy[-1]))
-
-
 def _frequency_count(signal: Floats) -> int:
     """Whole lanes, and quick to transform. It may run past the Nyquist frequency, where the spectra are zero."""
-    return COMPLEX_LANES * fft.next_fast_len(_holding(signal, _BAND_LOSS) // COMPLEX_LANES + 1)
+    return COMPLEX_LANES * fft.next_fast_len(energy_quantile(signal, 1 - _BAND_LOSS) // COMPLEX_LANES + 1)
 
 
 def _resized(array: np.ndarray, count: int) -> np.ndarray:

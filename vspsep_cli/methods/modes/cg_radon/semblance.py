@@ -8,20 +8,22 @@ from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Floats, amplitude_scale
 from vspsep_cli.core.slant_stack import SlantStack
+from vspsep_cli.methods.modes.cg_radon.fans import fan_gains
 from vspsep_cli.methods.modes.cg_radon.recording import Recording
-from vspsep_cli.methods.modes.cg_radon.settings import Fans, Settings
-from vspsep_cli.methods.modes.cg_radon.windows import Fit, TauP, Window
+from vspsep_cli.methods.modes.cg_radon.windows import Fit, LevelWindow, TauP
 from vspsep_cli.methods.modes.polarisation import p_polarisation, s_polarisation
+from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.signal.band import Band
 
-ITERATIONS = 20
+_ITERATIONS = 20  # the most that the thesis uses
+_RELAXATION = 0.7  # its φ
 _MARGIN = 1.1  # of 1 / velocity, against truncating the steepest waves
 _EDGE_WEIGHT = 0.7  # of a window's end levels
 _QUIET = 1e-6  # of the largest energy, under which semblance means nothing
-_TINY = 1e-30
+_TINY = 1e-30  # against division by zero
 
 
-def fit_window(recording: Recording, window: Window, settings: Settings) -> Fit:
+def fit_window(recording: Recording, window: LevelWindow, settings: RadonSettings) -> Fit:
     radon = _VectorRadon(recording, window)
     scale = amplitude_scale(recording.samples[window.levels])
     weights = radon.padded(recording.mute[window.levels] * _tapers(window, recording))
@@ -31,11 +33,11 @@ def fit_window(recording: Recording, window: Window, settings: Settings) -> Fit:
 
     panels, direction = np.zeros((2, 2, len(radon.slownesses), radon.samples), np.float32)
     change = np.zeros_like(residual)
-    for iteration in range(settings.iterations or ITERATIONS):
+    for iteration in range(settings.iterations or _ITERATIONS):
         if _energy(residual) <= noise:
             break
         stacks = radon.decomposed(weights * residual)
-        masks = _masks(*radon.semblance(stacks, weights * residual), settings.relaxation, iteration)
+        masks = _masks(*radon.semblance(stacks, weights * residual), settings.relaxation or _RELAXATION, iteration)
         gradient = np.square(masks) * radon.rho_filtered(stacks)  # (3-39)
         gradient_change = weights * radon.motion(gradient)  # (3-34)
         # (3-40) in the form that keeps steps conjugate while the masks move; the ratio of gradients stalls then.
@@ -46,13 +48,13 @@ def fit_window(recording: Recording, window: Window, settings: Settings) -> Fit:
         residual -= step * change
         if step**2 * _energy(change) <= least_gain:  # (3-42)
             break
-    return radon.fit(panels * scale, settings.fans)
+    return radon.fit(panels * scale, settings)
 
 
 class _VectorRadon:
     """L = T A (3-19), between panels (mode, slowness, τ) and motion (level, component, time), padded at both ends."""
 
-    def __init__(self, recording: Recording, window: Window) -> None:
+    def __init__(self, recording: Recording, window: LevelWindow) -> None:
         self.window, interval, top = window, recording.band.interval, recording.top_frequency
         largest = _MARGIN / window.velocities[-1]
         count = int(np.ceil(largest * 2 * window.aperture(top) * top))  # (3-9)
@@ -92,19 +94,20 @@ class _VectorRadon:
         total = len(motion) * uniform_filter1d(self.slant.stack(np.square(motion).sum(axis=1)), self.period)
         return np.clip(coherent / (np.abs(total) + _QUIET * total.max() + _TINY), 0, 1), coherent
 
-    def fit(self, panels: Floats, fans: Fans) -> Fit:
+    def fit(self, panels: Floats, settings: RadonSettings) -> Fit:
         waves = np.zeros((len(self.window.depths), 4, self.samples), np.float32)
         kept = []
         for mode, velocity in enumerate(self.window.velocities):
-            panel = panels[mode] * fans.gains(self.slownesses, velocity).astype(np.float32)[:, None]
+            panel = panels[mode] * fan_gains(settings, self.slownesses, velocity).astype(np.float32)[:, None]
             for upward, sign in enumerate((1, -1)):
                 waves[:, 2 * mode + upward] = self.slant.forward(panel * (sign * self.slownesses > 0)[:, None])
             rows = self.polarisation[..., mode].any(axis=1)
             kept.append(TauP(self.slownesses[rows], panel[rows, self.record], self.window.centre))
-        return Fit(waves[..., self.record], self.motion(panels)[..., self.record], kept)
+        motion = np.stack([self.motion(panels * (sign * self.slownesses > 0)[:, None]) for sign in (1, -1)], axis=1)
+        return Fit(waves[..., self.record], motion[..., self.record], kept)
 
 
-def _tapers(window: Window, recording: Recording) -> Floats:
+def _tapers(window: LevelWindow, recording: Recording) -> Floats:
     """Across the levels, and over the first and last period (3.5.1)."""
     times = np.arange(recording.band.samples) + 0.5
     ends = np.minimum(times, times[::-1]) * recording.band.interval * recording.mean_frequency

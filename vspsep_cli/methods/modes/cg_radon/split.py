@@ -7,54 +7,51 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import map_in_threads
+from vspsep_cli.diagnostics import method
 from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.modes.cg_radon import semblance, sparse
 from vspsep_cli.methods.modes.cg_radon.recording import Recording
-from vspsep_cli.methods.modes.cg_radon.settings import Settings
 from vspsep_cli.methods.modes.cg_radon.windows import FEWEST_LEVELS, TauP, blended, lay_out
 from vspsep_cli.methods.modes.motion import Motion
+from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.methods.parts import Modes
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel
 
 _METHODS = {"sparse": sparse.fit_window, "jovanovic": semblance.fit_window}
+_DEFAULTS = RadonSettings()
 
 
 @dataclass(frozen=True)
 class Separation(Modes):
-    """The modes, the `residual` r and z that no wave explains, and each window's τ-p panel from the top down."""
+    """The modes; the z and r that go `up`, go `down` or are `residual`; and the windows' τ-p panels from the top."""
 
+    up: Gather
+    down: Gather
     residual: Gather
     p_panels: Panel
     s_panels: Panel
 
 
+@method
 def split_modes(
-    gather: Gather, velocities: VelocityModel, settings: Settings | None = None, *, picks: Floats | None = None
+    gather: Gather, settings: RadonSettings = _DEFAULTS, *, velocities: VelocityModel, picks: Floats | None = None
 ) -> Separation:
     """Split r and z into P and S, going up and down. `picks`, a time a station, mute what comes before them."""
-    settings = settings or Settings()
     motion = Motion.of(gather, fewest=FEWEST_LEVELS)
     recording = Recording.of(motion, picks)
     windows = lay_out(motion.depths, velocities, recording.mean_frequency, settings)
     fits = map_in_threads(lambda window: _METHODS[settings.method](recording, window, settings), windows)
 
     modes = motion.as_modes(recording.mute * blended(windows, [fit.waves for fit in fits]))
-    residual = _residual(motion, recording.mute * blended(windows, [fit.motion for fit in fits]))
+    explained = recording.mute[:, None] * blended(windows, [fit.motion for fit in fits])
+    up, down = motion.as_vectors(explained[:, UP]), motion.as_vectors(explained[:, DOWN])
+    residual = motion.gather - up - down
     p_panels = _joined(motion, Component.P, [panel for fit in fits for panel in fit.panels[:1]])
     s_panels = _joined(motion, Component.S, [panel for fit in fits for panel in fit.panels[1:]])
-    return Separation(modes.p_up, modes.p_down, modes.s_up, modes.s_down, residual, p_panels, s_panels)
-
-
-def _residual(motion: Motion, explained: Floats) -> Gather:
-    gather, at_stations = motion.gather, explained[motion.level_of] * motion.scale
-    return gather.with_components(
-        {
-            name: gather[name].with_live_samples(gather[name].live_samples - at_stations[:, index])
-            for index, name in enumerate((Component.R, Component.Z))
-        }
-    )
+    return Separation(modes.p_up, modes.p_down, modes.s_up, modes.s_down, up, down, residual, p_panels, s_panels)
 
 
 def _joined(motion: Motion, name: Component, panels: list[TauP]) -> Panel:

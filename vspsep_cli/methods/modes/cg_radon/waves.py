@@ -7,7 +7,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 from vspsep_cli.methods.modes.cg_radon.recording import Recording
-from vspsep_cli.methods.modes.cg_radon.windows import Window
+from vspsep_cli.methods.modes.cg_radon.windows import LevelWindow
 
 _OVERSAMPLING = 1.25  # of the slowness step that the aperture resolves at the top frequency
 _MARGIN = 0.15  # beyond 1 / velocity, in case the model is too fast
@@ -38,7 +38,7 @@ class Waves:
     step: float
 
     @classmethod
-    def of(cls, window: Window, recording: Recording) -> Self:
+    def of(cls, window: LevelWindow, recording: Recording) -> Self:
         top = recording.top_frequency
         step = 1 / (_OVERSAMPLING * window.aperture(top) * top)
         fans = [

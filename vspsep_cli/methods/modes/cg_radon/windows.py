@@ -9,17 +9,18 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.earth.zones import find_zones, level_velocities
-from vspsep_cli.methods.modes.cg_radon.settings import Settings
+from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.signal.spacing import usual_spacing
+from vspsep_cli.signal.tiling import bell, overlapping_runs
 
-FEWEST_LEVELS = 3
+FEWEST_LEVELS = 3  # that show a moveout
 _WAVELENGTHS = 3.5  # of P at the mean frequency: long enough to resolve slowness, short enough to follow curvature
-_USUAL_LEVELS = (12, 40)
-_LONGEST_STEP = 0.6  # of a window, from one to the next
+_USUAL_LEVELS = (12, 40)  # fewer cannot resolve slowness, and the cost of a window grows as the cube of its levels
+_OVERLAP = 0.4  # of a window, at least, is shared with the next
 
 
 @dataclass(frozen=True)
-class Window:
+class LevelWindow:
     """Some `levels` and their `depths` (m), and the mean velocities (m/s) of those whose result is `served`.
 
     A `vs` of 0 is water.
@@ -43,8 +44,7 @@ class Window:
     @property
     def taper(self) -> Floats:
         """A level counts most in the window that has it in the middle."""
-        count = len(self.depths)
-        return np.square(np.sin(np.pi * (np.arange(count) + 0.5) / count))
+        return bell(len(self.depths), 2)
 
     def aperture(self, frequency: float) -> float:
         """In metres. At least two P wavelengths, so that a short window still gets a fair range of angles."""
@@ -65,7 +65,7 @@ class Fit:
     """What one window holds.
 
     waves:  (level, wave, time), as P down, P up, S down and S up, through the fans.
-    motion: (level, component, time), the r and z that all the waves explain, whatever the fans.
+    motion: (level, direction, component, time), the r and z that the waves explain, whatever the fans.
     panels: P, then S unless the window is in water, through the fans.
     """
 
@@ -74,7 +74,7 @@ class Fit:
     panels: list[TauP]
 
 
-def lay_out(depths: Floats, model: VelocityModel, frequency: float, settings: Settings) -> list[Window]:
+def lay_out(depths: Floats, model: VelocityModel, frequency: float, settings: RadonSettings) -> list[LevelWindow]:
     """Windows that cover increasing `depths`. None spans the sea bed, and under `zones` each serves one zone."""
     vp, vs = level_velocities(depths, model)
     if settings.windowing == "zones":
@@ -86,22 +86,22 @@ def lay_out(depths: Floats, model: VelocityModel, frequency: float, settings: Se
         sizes = [settings.window or _usual_size(float(vp[run].mean()) / frequency, spacing) for run in runs]
         runs = [part for run, size in zip(runs, sizes, strict=True) for part in _overlapping(run, size)]
     return [
-        Window(levels, depths[levels], float(vp[run].mean()), float(vs[run].mean()), run)
+        LevelWindow(levels, depths[levels], float(vp[run].mean()), float(vs[run].mean()), run)
         for run in runs
         for levels in [_widened(run, vs == 0)]
     ]
 
 
-def blended(windows: list[Window], parts: list[Floats]) -> Floats:
-    """The windows' (level, any, time) arrays as one, each level a mean over the windows that hold it."""
+def blended(windows: list[LevelWindow], parts: list[Floats]) -> Floats:
+    """The windows' (level, ...) arrays as one, each level a mean over the windows that hold it."""
     total = np.zeros((windows[-1].served.stop, *parts[0].shape[1:]), np.float32)
-    weight = np.zeros((len(total), 1, 1), np.float32)
+    weight = np.zeros(len(total), np.float32)
     for window, part in zip(windows, parts, strict=True):
         own = slice(window.served.start - window.levels.start, window.served.stop - window.levels.start)
-        taper = window.taper[own, None, None].astype(np.float32)
-        total[window.served] += taper * part[own]
+        taper = window.taper[own].astype(np.float32)
+        total[window.served] += np.einsum("l,l...->l...", taper, part[own])
         weight[window.served] += taper
-    return total / weight
+    return np.einsum("l,l...->l...", 1 / weight, total)
 
 
 def _widened(run: slice, in_water: Mask) -> slice:
@@ -117,7 +117,5 @@ def _usual_size(wavelength: float, spacing: float) -> int:
 
 
 def _overlapping(run: slice, size: int) -> Iterator[slice]:
-    spare = max(run.stop - run.start - size, 0)
-    for shift in np.linspace(0, spare, int(np.ceil(spare / (_LONGEST_STEP * size))) + 1):
-        first = run.start + round(shift)
-        yield slice(first, min(first + size, run.stop))
+    for part in overlapping_runs(run.stop - run.start, size, _OVERLAP):
+        yield slice(run.start + part.start, run.start + part.stop)
