@@ -12,14 +12,14 @@ from benchmarks.surveys import offset_survey, zero_offset_survey
 from vspsep_cli.methods.modelling.synthetics import Shot
 from vspsep_cli.methods.updown import fk
 from vspsep_cli.methods.updown.fxi import split as fxi
-from vspsep_cli.methods.updown.fxi.inversion import Design
 from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.methods.updown.settings import FxiSettings, MoveoutSettings
 
 METHODS: dict[str, Callable] = {
     "moveout-separate": moveout.split_directions,
-    "its `median`": partial(moveout.split_directions, method="median"),
+    "its `median`": partial(moveout.split_directions, settings=MoveoutSettings(method="median")),
     "fxi-radon": fxi.split_directions,
-    "its `liu`": partial(fxi.split_directions, design=Design("liu")),
+    "its `liu`": partial(fxi.split_directions, settings=FxiSettings(method="liu")),
     "fk-separate": fk.split_directions,
 }
 _SEED = 21  # an earth that no default was chosen on

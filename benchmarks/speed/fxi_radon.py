@@ -13,8 +13,8 @@ from benchmarks.peers import fista_upgoing
 from benchmarks.scoring import decibels
 from benchmarks.surveys import zero_offset_survey
 from benchmarks.timing import Ratio, best_seconds
-from vspsep_cli.methods.updown.fxi.inversion import Design
 from vspsep_cli.methods.updown.fxi.split import split_directions
+from vspsep_cli.methods.updown.settings import FxiSettings
 from vspsep_cli.survey.gather import Gather
 
 _LIUS_SURVEYS = (
@@ -28,7 +28,7 @@ def ratios() -> Iterator[Ratio]:
     yield _against_pylops()
     for layout in _LIUS_SURVEYS:
         gather = zero_offset_survey(components=("z",), **layout).shot.recorded
-        ours, tau_p = (_seconds(gather, Design(method)) for method in ("pooled", "tau-p"))
+        ours, tau_p = (_seconds(gather, FxiSettings(method=method)) for method in ("pooled", "tau-p"))
         size = f"{layout['levels']} × {layout['samples']}"
         yield Ratio(f"`fxi-radon`, {size}, in memory", "`--method tau-p`", ours, tau_p, floor=None, goal=4)
 
@@ -54,5 +54,5 @@ def _against_pylops() -> Ratio:
     )
 
 
-def _seconds(gather: Gather, design: Design) -> float:
-    return best_seconds(lambda: split_directions(gather, design=design).up)
+def _seconds(gather: Gather, settings: FxiSettings) -> float:
+    return best_seconds(lambda: split_directions(gather, settings).up)

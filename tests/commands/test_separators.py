@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.scoring import decibels
 from tests import small
-from tests.files import assert_written, read_segy, write_config
+from tests.files import as_segy, assert_written, read_segy, write_config
 from vspsep_cli.methods.updown import fk
-from vspsep_cli.methods.updown.fans import Fan
 from vspsep_cli.methods.updown.fxi import split as fxi
-from vspsep_cli.methods.updown.fxi.inversion import Design
 from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.methods.updown.settings import FanSettings, FxiSettings, MoveoutSettings
 
 
 @pytest.fixture
@@ -20,32 +20,46 @@ def gather(folder):
 
 
 @pytest.mark.parametrize(
-    ("line", "method", "options"),
+    ("line", "method", "settings"),
     [
-        ("fk-separate", fk, {}),
-        ("fk-separate --no-align", fk, {"align": False}),
-        ("fxi-radon", fxi, {}),
+        ("fk-separate", fk, FanSettings()),
+        ("fxi-radon", fxi, FxiSettings()),
         (
             "fxi-radon --method tau-p --window 10 --iterations 2 --stabiliser 0.01 --max-slowness 0.8",
             fxi,
-            {"design": Design("tau-p", 10, 2, 0.01, 0.8e-3)},
+            FxiSettings(method="tau-p", window=10, iterations=2, stabiliser=0.01, max_slowness=0.8),
         ),
-        ("moveout-separate", moveout, {}),
+        ("moveout-separate", moveout, MoveoutSettings()),
         (
             "moveout-separate --method median --window 7 --iterations 1 --no-enhance",
             moveout,
-            {"method": "median", "window": 7, "iterations": 1, "enhance": False},
+            MoveoutSettings(method="median", window=7, iterations=1, enhance=False),
         ),
     ],
 )
-def test_up_and_down(vspsep, gather, line, method, options):
-    assert_written(vspsep, f"{line} in.sgy", method.split_directions(gather, **options), ("up", "down", "residual"))
+def test_up_and_down(vspsep, gather, line, method, settings):
+    assert_written(vspsep, f"{line} in.sgy", method.split_directions(gather, settings), ("up", "down", "residual"))
+
+
+@pytest.mark.parametrize("command", ["fk-separate", "fxi-radon"])
+def test_no_align_leaves_the_levels_errors_in(vspsep, command):
+    sound = small.shot(components=("z",))
+    gains = np.exp(np.random.default_rng(0).normal(0, 0.2, (len(sound.depths), 1)))
+    as_segy(sound).write("sound.sgy")
+    as_segy(sound.map(lambda traces: traces.with_samples(gains * traces.samples))).write("rough.sgy")
+
+    def upgoing(words):
+        vspsep(f"{command} {words} --up up.sgy")
+        return read_segy("up.sgy").samples
+
+    expected = gains * upgoing("sound.sgy")
+    assert decibels(upgoing("rough.sgy"), expected) > decibels(upgoing("rough.sgy --no-align"), expected) + 10
 
 
 @pytest.mark.parametrize(("command", "method"), [("fk-separate", fk), ("fxi-radon", fxi)])
 def test_a_fan(vspsep, gather, command, method):
     vspsep(f"{command} in.sgy --keep -2500:-1500 -o fan.sgy")
-    expected = method.split_directions(gather, keep=Fan(-2500, -1500)).fan["z"].samples
+    expected = method.split_directions(gather, FxiSettings(keep=(-2500, -1500))).fan["z"].samples
     np.testing.assert_allclose(read_segy("fan.sgy").component("z").samples, expected, atol=1e-5)
 
 

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from vspsep_cli.operations.plans import Plan
 
 _FANS = (*DIRECTION_OUTPUTS, FAN_OUTPUT)
-
 _MODES = (*MODE_OUTPUTS, *DIRECTED_MODE_OUTPUTS)
 
 
@@ -37,11 +36,10 @@ def declared(job: Job, settings: FanSettings) -> Plan:
       vspsep fk-separate rotated.sgy --keep 1200:1700 -o tube-wave.sgy
       vspsep fk-separate rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
     """
-    from vspsep_cli.methods.updown.fans import Fan
     from vspsep_cli.methods.updown.fk import split_directions
 
     check_fan(job, settings.keep)
-    steps = [Step(split_directions, _FANS, keep=Fan(*settings.keep) if settings.keep else None, align=settings.align)]
+    steps = [Step(split_directions, _FANS, settings=settings)]
     if job.wants(*_MODES):
         from vspsep_cli.methods.modes.fk_polarisation import split_modes
 

@@ -8,11 +8,7 @@ from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.batch.work import Step
 from vspsep_cli.methods.updown.settings import FxiSettings
 from vspsep_cli.operations.declaration import operation
-from vspsep_cli.operations.shared import (
-    DIRECTION_OUTPUTS,
-    FAN_OUTPUT,
-    check_fan,
-)
+from vspsep_cli.operations.shared import DIRECTION_OUTPUTS, FAN_OUTPUT, check_fan
 
 if TYPE_CHECKING:
     from vspsep_cli.operations.job import Job
@@ -32,16 +28,10 @@ def declared(job: Job, settings: FxiSettings) -> Plan:
       vspsep fxi-radon rotated.sgy --up up.sgy --down down.sgy
       vspsep fxi-radon rotated.sgy --keep 1200:1700 -o tube-wave.sgy --spectrum spectrum.sgy
     """
-    from vspsep_cli.methods.updown.fans import Fan
-    from vspsep_cli.methods.updown.fxi.inversion import Design
     from vspsep_cli.methods.updown.fxi.split import spectrum, split_directions
 
     check_fan(job, settings.keep)
-    design = Design(
-        settings.method, settings.window, settings.iterations, settings.stabiliser, settings.max_slowness / 1e3
-    )
-    keep = Fan(*settings.keep) if settings.keep else None
     return job.map(
-        Step(split_directions, [*DIRECTION_OUTPUTS, FAN_OUTPUT], keep=keep, align=settings.align, design=design),
-        Step(spectrum, [_SPECTRUM], align=settings.align, design=design),
+        Step(split_directions, [*DIRECTION_OUTPUTS, FAN_OUTPUT], settings=settings),
+        Step(spectrum, [_SPECTRUM], settings=settings),
     )

@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING
 from vspsep_cli.batch.work import Step
 from vspsep_cli.methods.updown.settings import MoveoutSettings
 from vspsep_cli.operations.declaration import operation
-from vspsep_cli.operations.shared import (
-    DIRECTION_OUTPUTS,
-    PICKS,
-)
+from vspsep_cli.operations.shared import DIRECTION_OUTPUTS, PICKS
 
 if TYPE_CHECKING:
     from vspsep_cli.operations.files import TableSource
@@ -30,4 +27,4 @@ def declared(job: Job, settings: MoveoutSettings, picks: TableSource | None) -> 
     """
     from vspsep_cli.methods.updown.moveout.split import split_directions
 
-    return job.map(Step(split_directions, DIRECTION_OUTPUTS, **vars(settings)), lookups=job.picks(picks))
+    return job.map(Step(split_directions, DIRECTION_OUTPUTS, settings=settings), lookups=job.picks(picks))

@@ -8,9 +8,9 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes
 
-_ORDER = 12
+_ORDER = 12  # plane waves that the filter can follow
 _LEVELS_FITTED = 64  # at each end, since the waves further in have other velocities
-_TINY = 1e-30
+_TINY = 1e-30  # keeps a silent column from dividing by zero
 
 
 def burg(series: Complexes, order: int) -> tuple[Complexes, Complexes]:

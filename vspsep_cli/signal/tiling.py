@@ -1,6 +1,7 @@
 """Covering a run of levels with windows that overlap."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,14 @@ def overlapping_runs(count: int, size: int, overlap: float) -> list[slice]:
     spare = max(count - size, 0)
     firsts = np.linspace(0, spare, math.ceil(spare / (size * (1 - overlap))) + 1).round().astype(int)
     return [slice(first, min(first + size, count)) for first in firsts.tolist()]
+
+
+def even_runs(count: int, size: int, overlap: float) -> list[slice]:
+    """Likewise, but shortened until they share no more than that, for work that grows faster than a run's length."""
+    shared = round(overlap * size)
+    number = len(overlapping_runs(count, size, shared / size))
+    edges = np.linspace(0, count - shared, number + 1).round().astype(int).tolist()
+    return [slice(first, last + shared) for first, last in pairwise(edges)]
 
 
 def bell(size: int, power: int) -> Floats:

@@ -13,7 +13,7 @@ from vspsep_cli.errors import TooFewLevelsError, VspsepWarning
 from vspsep_cli.methods.updown import fk
 from vspsep_cli.methods.updown.fans import DOWNGOING, UPGOING, Fan
 from vspsep_cli.methods.updown.fxi import split as fxi
-from vspsep_cli.methods.updown.fxi.inversion import Design
+from vspsep_cli.methods.updown.settings import FxiSettings
 
 DEPTHS = 500 + 6.0 * np.arange(70)
 
@@ -35,7 +35,7 @@ def plane_waves(depths=DEPTHS):
 
 
 def upgoing_score(split, shot, **options):
-    return decibels(split(shot.recorded, **options).up["z"].samples, shot.up["z"].samples)
+    return decibels(split(shot.recorded, FxiSettings(**options)).up["z"].samples, shot.up["z"].samples)
 
 
 def test_a_modelled_survey(split, shot):
@@ -66,12 +66,12 @@ def test_faults_of_the_recorder_spoil_nothing(split, shot, fault):
 
 def test_pooled_weights_see_through_aliasing(shot):
     aliased = coarse(shot, 6)
-    published = upgoing_score(fxi.split_directions, aliased, design=Design("liu"))
+    published = upgoing_score(fxi.split_directions, aliased, method="liu")
     assert upgoing_score(fxi.split_directions, aliased) > max(8, published + 5)
 
 
 def test_the_published_forms_agree(shot):
-    liu, tau_p = (upgoing_score(fxi.split_directions, shot, design=Design(name)) for name in ("liu", "tau-p"))
+    liu, tau_p = (upgoing_score(fxi.split_directions, shot, method=name) for name in ("liu", "tau-p"))
     assert min(liu, tau_p) > 15
     assert abs(liu - tau_p) < 2
 
@@ -87,8 +87,8 @@ def test_plane_waves_on_their_true_depths(split, layout):
 def test_a_fan_keeps_its_velocities(split):
     down, up, tube = plane_waves()
     gather = gather_of(DEPTHS, z=down + up + tube)
-    assert decibels(split(gather, keep=Fan(1100, 1900)).fan["z"].samples, tube) > 20
-    assert decibels(split(gather, keep=Fan(1900, -1900)).fan["z"].samples, down + up) > 20
+    assert decibels(split(gather, FxiSettings(keep=(1100, 1900))).fan["z"].samples, tube) > 20
+    assert decibels(split(gather, FxiSettings(keep=(1900, -1900))).fan["z"].samples, down + up) > 20
 
 
 def test_a_flat_event_is_shared_equally(split):
@@ -146,7 +146,7 @@ def test_too_few_levels_are_refused(split):
 
 @pytest.mark.parametrize("method", ["pooled", "liu", "tau-p"])
 def test_the_spectrum_lies_along_the_waves_slowness(method):
-    panel = fxi.spectrum(gather_of(DEPTHS, z=plane_waves()[0]), design=Design(method))
+    panel = fxi.spectrum(gather_of(DEPTHS, z=plane_waves()[0]), FxiSettings(method=method))
     columns = np.rint(np.array([20, 30, 45]) / panel.interval).astype(int)
     peaks = panel.positions[np.argmax(panel.components["z"][:, columns], axis=0)]
     np.testing.assert_allclose(peaks, columns * panel.interval / 3000, atol=np.diff(panel.positions)[0])

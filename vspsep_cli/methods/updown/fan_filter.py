@@ -8,17 +8,20 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale, unbiased
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Result
+from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.updown import statics
+from vspsep_cli.methods.updown.components import separable
 from vspsep_cli.methods.updown.fans import DOWNGOING, UPGOING, Fan
+from vspsep_cli.methods.updown.settings import FanSettings
 from vspsep_cli.methods.updown.statics import DirectArrival
 from vspsep_cli.signal.band import Band
-from vspsep_cli.survey.checks import require_array
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather, Traces
 
-FEWEST_LEVELS = 4
-PADDING = 0.06  # of the record
+FEWEST_LEVELS = 4  # two for each direction
+PADDING = 0.06  # of the record, against wrap-around
+_KEPT = 2  # the place of the fan to keep, after those of DOWN and UP
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ FanFilter = Callable[[LevelSpectra, Sequence[Fan]], Sequence[Complexes]]
 
 
 @dataclass(frozen=True)
-class Separation:
+class Separation(Result):
     """The waves of each component in each fan. They become traces when they are asked for."""
 
     recorded: Gather
@@ -60,18 +63,18 @@ class Separation:
     passed: dict[Component, tuple[LevelSpectra, Sequence[Complexes]]]
 
     @classmethod
-    def of(cls, gather: Gather, fan_filter: FanFilter, keep: Fan | None, *, align: bool) -> Self:
-        fans = (UPGOING, DOWNGOING, *([keep] if keep else []))
-        levels = component_spectra(gather, align=align)
+    def of(cls, gather: Gather, fan_filter: FanFilter, settings: FanSettings) -> Self:
+        fans = (DOWNGOING, UPGOING, *([Fan(*settings.keep)] if settings.keep else []))
+        levels = component_spectra(gather, align=settings.align)
         return cls(gather, fans, {name: (each, fan_filter(each, fans)) for name, each in levels.items()})
 
     @cached_property
     def up(self) -> Gather:
-        return self._gather(0)
+        return self._gather(UP)
 
     @cached_property
     def down(self) -> Gather:
-        return self._gather(1)
+        return self._gather(DOWN)
 
     @property
     def residual(self) -> Gather:
@@ -81,9 +84,9 @@ class Separation:
     @property
     def fan(self) -> Gather:
         """The waves in the fan `keep`."""
-        if len(self.fans) < 3:
-            raise ValueError("no fan was asked for; pass `keep`")
-        return self._gather(2)
+        if len(self.fans) <= _KEPT:
+            raise ValueError("no fan was asked for; set `keep`")
+        return self._gather(_KEPT)
 
     def _gather(self, fan: int) -> Gather:
         def part(name: Component, traces: Traces) -> Traces:
@@ -98,12 +101,4 @@ class Separation:
 
 def component_spectra(gather: Gather, *, align: bool) -> dict[Component, LevelSpectra]:
     """Of the components that have levels enough."""
-    fullest = max(gather.components, key=lambda name: gather[name].live.sum())
-    require_array(gather.with_components({fullest: gather[fullest]}), FEWEST_LEVELS)
-    spectra = {}
-    for name, traces in gather.components.items():
-        if (count := len(np.unique(gather.depths[traces.live]))) >= FEWEST_LEVELS:
-            spectra[name] = LevelSpectra.of(traces, gather, align=align)
-        elif count:
-            warn(f"{name} has only {count} live level(s), too few to separate, so all of it is left in the residual")
-    return spectra
+    return {name: LevelSpectra.of(gather[name], gather, align=align) for name in separable(gather, FEWEST_LEVELS)}

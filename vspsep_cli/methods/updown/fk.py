@@ -6,22 +6,23 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes
 from vspsep_cli.core.threads import chunks, map_in_threads
+from vspsep_cli.diagnostics import method
 from vspsep_cli.methods.updown.fan_filter import LevelSpectra, Separation
 from vspsep_cli.methods.updown.fans import Fan
+from vspsep_cli.methods.updown.settings import FanSettings
 from vspsep_cli.methods.updown.wavenumbers import DepthTransform
 from vspsep_cli.signal.spacing import interleaved_sets
 from vspsep_cli.survey.gather import Gather
 
-_SHORTEST_SET = 48  # levels
+_SHORTEST_SET = 48  # levels, four times the order of the prediction filter
 _CELLS = 250_000  # levels times frequencies in one piece of work
+_DEFAULT = FanSettings()
 
 
-def split_directions(gather: Gather, *, keep: Fan | None = None, align: bool = True) -> Separation:
-    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to `keep`.
-
-    With `align`, each level's own timing error and coupling are set aside for the transform, and then put back.
-    """
-    return Separation.of(gather, _pass_fans, keep, align=align)
+@method
+def split_directions(gather: Gather, settings: FanSettings = _DEFAULT) -> Separation:
+    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep."""
+    return Separation.of(gather, _pass_fans, settings)
 
 
 def _pass_fans(levels: LevelSpectra, fans: Sequence[Fan]) -> list[Complexes]:

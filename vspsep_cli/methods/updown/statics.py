@@ -21,19 +21,19 @@ from vspsep_cli.signal.trends import neighbourhoods
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
-FEWEST_LEVELS = 12
-_HALF_WINDOW = 3.0  # periods
+FEWEST_LEVELS = 12  # with fewer, an error cannot be told from the trend
+_HALF_WINDOW = 3.0  # periods on each side of the pick
 _HIGHEST_FREQUENCY = 3.0  # of the dominant one
 _TREND_LEVELS = 5.0  # the standard deviation of a Gaussian
-_DAMPING = 3e-3
+_DAMPING = 3e-3  # of the Hessian's mean diagonal; the stencil cannot see errors that change slowly along the well
 _LONGEST_STEP = 1.0  # nepers or radians, past which a linear step means nothing
 _GEOLOGY = 0.012  # the roughness that layering alone gives the direct arrival, which is no error
-_LARGEST_GAIN = 20.0
-_POLARITY_LEVELS = 9
+_LARGEST_GAIN = 20.0  # a level that is weaker still is mostly noise, which a correction would raise
+_POLARITY_LEVELS = 9  # that vote on the sign of the one in their middle
 _REVERSED = 0.4  # a correlation with those levels, which allows for two more being reversed
 _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
-_FREQUENCIES_SAMPLED = 48
-_PREDICTION_ORDER = 4
+_FREQUENCIES_SAMPLED = 48  # enough to judge that, whatever the record's length
+_PREDICTION_ORDER = 4  # plane waves: P and S, down and up
 
 
 @dataclass(frozen=True)
@@ -69,21 +69,24 @@ class DirectArrival:
     def of(cls, traces: Floats, depths: Floats, interval: float) -> Self:
         """From `FEWEST_LEVELS` or more live traces of one component."""
         arrivals = first_arrivals(Gather.of({"z": traces}, Stations.in_well(depths), interval))
-        period, phases = arrivals.period, 2 * np.pi * np.nan_to_num(arrivals.peak) / arrivals.period
-        frequencies, wide, narrow = _around_picks(traces, phases / (2 * np.pi), period / interval)
+        period = arrivals.period
+        picks = np.nan_to_num(arrivals.peak) / period
+        frequencies, wide, narrow = _around_picks(traces, picks, period / interval)
         sizes = np.linalg.norm(narrow, axis=1, keepdims=True)
         sizes = np.maximum(sizes, 1e-6 * sizes.max() + 1e-30)
-        trend = _Trend.along(depths)
         signs = _polarities(narrow / sizes)
-        wide, narrow = signs[:, None] * wide, signs[:, None] * narrow
+        wide, narrow = signs[:, None] * wide / sizes, signs[:, None] * narrow / sizes
 
-        stencil = _cancelling_stencil(np.diff(trend.of(phases))[:, None] * frequencies)
-        steps, misfit = _fit(stencil, wide / sizes, trend.mean(narrow / sizes), frequencies)
-        logs = np.log(sizes[:, 0]) - 1j * phases + steps
+        trend = _Trend.along(depths)
+        phases = 2 * np.pi * picks
+        stencil = _cancelling_stencil(np.diff(trend.line(phases))[:, None] * frequencies)
+        corrections, misfit = _gauss_newton_step(stencil, wide, trend.mean(narrow), frequencies)
+        logs = np.log(sizes[:, 0]) - 1j * phases + corrections
 
-        errors = logs - trend.of(logs)
+        errors = logs - trend.line(logs)
         errors.real = np.clip(errors.real, -np.log(_LARGEST_GAIN), np.log(_LARGEST_GAIN))
-        return cls(Factors(logs, signs, period), Factors(errors * _trust(errors, misfit, trend), signs, period))
+        errors *= _significance(errors, misfit, trend)
+        return cls(Factors(logs, signs, period), Factors(errors, signs, period))
 
 
 def plainly_sound(spectra: Complexes) -> bool:
@@ -118,7 +121,7 @@ class _Trend:
     def mean(self, values: np.ndarray) -> np.ndarray:
         return np.einsum("ln,ln...->l...", self.weights, values[self.near])
 
-    def of(self, values: np.ndarray) -> np.ndarray:
+    def line(self, values: np.ndarray) -> np.ndarray:
         return np.sum(self.line_weights * values[self.near], axis=1)
 
 
@@ -126,11 +129,13 @@ def _around_picks(traces: Floats, picks: Floats, period: float) -> tuple[Floats,
     """Frequencies, and the spectra of a wide and a narrow window. All is in periods, and `period` in samples."""
     half = round(_HALF_WINDOW * period)
     apart = np.abs(np.arange(-half, half + 1)) / period
-    tapers = np.clip([_HALF_WINDOW - apart, 2.5 - 2 * apart], 0, 1).astype(np.float32)
+    wide_taper = _HALF_WINDOW - apart
+    narrow_taper = 2.5 - 2 * apart  # flat to 0.75 periods, and zero from 1.25
+    tapers = np.clip([wide_taper, narrow_taper], 0, 1).astype(np.float32)
     frequencies = fft.rfftfreq(len(apart), 1 / period)
     used = (frequencies > 0) & (frequencies < _HIGHEST_FREQUENCY)
-    wide, narrow = fft.rfft(excerpts(traces[:, None], picks * period, half) * tapers)[..., used].swapaxes(0, 1)
-    return frequencies[used], wide, narrow
+    spectra = fft.rfft(excerpts(traces[:, None], picks * period, half) * tapers)[..., used]
+    return frequencies[used], spectra[:, 0], spectra[:, 1]
 
 
 def _polarities(arrivals: Complexes) -> Floats:
@@ -144,34 +149,43 @@ def _cancelling_stencil(phase_steps: Floats) -> Complexes:
     """Unit weights on three flattened levels that cancel both the flat wave and its mirror image: (3, triple, f)."""
     above, below = phase_steps[:-1], phase_steps[1:]
     # The small term leaves a second difference where the first breaks are flat, and the two waves are one.
-    first, last = (np.sin(below) + 1e-4) * np.exp(1j * above), (np.sin(above) + 1e-4) * np.exp(-1j * below)
+    first = (np.sin(below) + 1e-4) * np.exp(1j * above)
+    last = (np.sin(above) + 1e-4) * np.exp(-1j * below)
     stencil = np.stack([first, -first - last, last])
     return stencil / np.linalg.norm(stencil, axis=0)
 
 
-def _fit(stencil: Complexes, spectra: Complexes, pilots: Complexes, frequencies: Floats) -> tuple[Complexes, Floats]:
-    """One Gauss-Newton step in each level's log gain and phase, and the power that it leaves in each triple."""
-    triples = np.arange(len(spectra) - 2) + np.arange(3)[:, None]
-    left = np.sum(stencil * spectra[triples], axis=0)
-    by_gain = stencil * pilots[triples]
-    slopes = np.stack([by_gain, 1j * frequencies * by_gain], axis=1).reshape(6, *left.shape)
-    unknowns = 2 * triples[0] + np.arange(6)[:, None]
+def _gauss_newton_step(
+    stencil: Complexes, spectra: Complexes, pilots: Complexes, frequencies: Floats
+) -> tuple[Complexes, Floats]:
+    """Each level's log gain + i·phase that best explains what the stencil leaves, and each triple's power after that.
 
-    power = np.mean(np.square(np.abs(left)), axis=0)
-    weighted = slopes.conj() / (power + 0.01 * power.max() + 1e-20)
-    gradient = np.bincount(unknowns.ravel(), np.sum(weighted * left, axis=-1).real.ravel())
-    bands = np.zeros((6, len(gradient)))
+    Unknown 2n is the log gain of level n, and 2n + 1 its phase. A triple meets six in a row, so the Hessian is banded.
+    """
+    levels = np.arange(len(spectra) - 2) + np.arange(3)[:, None]  # (3, triple)
+    unknowns = 2 * levels[0] + np.arange(6)[:, None]  # (6, triple)
+    misfit = np.sum(stencil * spectra[levels], axis=0)  # (triple, frequency)
+    by_gain = stencil * pilots[levels]
+    by_phase = 1j * frequencies * by_gain
+    jacobian = np.stack([by_gain, by_phase], axis=1).reshape(6, *misfit.shape)
+
+    # Each frequency counts by how small its misfit usually is.
+    power = np.mean(np.square(np.abs(misfit)), axis=0)
+    weighted = jacobian.conj() / (power + 0.01 * power.max() + 1e-20)
+    gradient = np.bincount(unknowns.ravel(), np.sum(weighted * misfit, axis=-1).real.ravel())
+    hessian = np.zeros((6, len(gradient)))  # its diagonal, and the five below
     for row, column in zip(*np.tril_indices(6), strict=True):
-        bands[row - column, unknowns[column]] += np.sum(weighted[row] * slopes[column], axis=-1).real
-    bands[0] += _DAMPING * bands[0].mean() + 1e-20
-    steps = np.clip(solveh_banded(bands, gradient, lower=True), -_LONGEST_STEP, _LONGEST_STEP)
+        hessian[row - column, unknowns[column]] += np.sum(weighted[row] * jacobian[column], axis=-1).real
+    hessian[0] += _DAMPING * hessian[0].mean() + 1e-20
+    steps = np.clip(solveh_banded(hessian, gradient, lower=True), -_LONGEST_STEP, _LONGEST_STEP)
 
-    left -= np.sum(slopes * steps[unknowns][..., None], axis=0)
-    return steps[::2] + 1j * steps[1::2], np.sum(np.square(np.abs(left)), axis=1)
+    misfit -= np.sum(jacobian * steps[unknowns][..., None], axis=0)
+    return steps[::2] + 1j * steps[1::2], np.sum(np.square(np.abs(misfit)), axis=1)
 
 
-def _trust(errors: Complexes, misfit: Floats, trend: _Trend) -> Floats:
+def _significance(errors: Complexes, misfit: Floats, trend: _Trend) -> Floats:
     """From 0 to 1, as the errors near a level stand out from geology and from what a gain and delay cannot explain."""
-    roughness = np.square(np.abs(np.diff(errors, 2))) / 6
-    signal, noise = (trend.mean(np.pad(power, 1, mode="edge")) for power in (roughness, misfit + _GEOLOGY**2))
-    return np.clip((np.sqrt(signal / noise) - 0.5) / 1.5, 0, 1)
+    roughness = np.square(np.abs(np.diff(errors, 2))) / 6  # the variance of independent errors
+    signal = trend.mean(np.pad(roughness, 1, mode="edge"))
+    noise = trend.mean(np.pad(misfit + _GEOLOGY**2, 1, mode="edge"))
+    return np.interp(np.sqrt(signal / noise), (0.5, 2), (0, 1))

@@ -11,7 +11,7 @@ from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.signal.band import phasors
 from vspsep_cli.signal.prediction import made_periodic
 
-_PREDICTED_LEVELS = 96
+_PREDICTED_LEVELS = 96  # over which the two ends fade into each other
 _ON_NODE = 0.004  # of a step
 _MOST_NODES = 8  # for each level
 

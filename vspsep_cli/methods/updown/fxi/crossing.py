@@ -14,14 +14,14 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.methods.updown.fan_filter import LevelSpectra
 from vspsep_cli.methods.updown.statics import DirectArrival
 
-_CROSSED_ENERGY = 0.01
+_CROSSED_ENERGY = 0.01  # the share that must lie near the crossing, about that of the upgoing waves
 _NEAR_CROSSING = 0.6  # of the frequency at which the waves cross, which varies with the velocity
 _FADE_IN = (0.3, 0.5)  # likewise
 _STACKED_LEVELS = 6.0  # the standard deviation of a Gaussian
 _ENVELOPE_PERIODS = 0.3  # likewise
 _SIGNIFICANCE = 0.15  # the share of the scatter's power that a stack holds by chance, with a margin
-_SHARINGS = 3
-_BY_TIME = 0.5
+_SHARINGS = 3  # rounds in which the split by time is renewed
+_BY_TIME = 0.5  # the weight of that split, against the one by wavenumber
 
 
 def crossed_share(levels: LevelSpectra, arrival: DirectArrival) -> Floats | None:
@@ -53,7 +53,7 @@ def crossed_upgoing(
 
     moveout = arrival.whole.spectra(band.frequencies) / levels.errors
     strong = spectra(_flat_events(analytic(levels.values / moveout), power)) * moveout
-    by_wavenumber, weak = split(levels.values - strong)
+    weak, by_wavenumber = split(levels.values - strong)
 
     up, both = by_wavenumber, by_wavenumber + weak
     for _ in range(_SHARINGS):

@@ -3,43 +3,24 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.updown.fxi.bases import Basis
-
-Method = Literal["pooled", "liu", "tau-p"]
+from vspsep_cli.methods.updown.settings import FxiSettings
+from vspsep_cli.signal.spectra import energy_quantile
 
 _OVERSAMPLING = 2.0  # of equation 9's step in ξ
-_BAND_ENERGY = 0.999
+_BAND_ENERGY = 0.999  # lies below the frequency at which the grid reaches the largest slowness
 _MOST_FOLDS = 12  # past this many times the Nyquist wavenumber, aliases can no longer be told apart
 _USUAL_SLOWNESS = 0.5e-3  # s/m; the first guess prefers faster waves to their slower aliases
-_WEIGHT_FLOOR = 1e-4
+_WEIGHT_FLOOR = 1e-4  # of a frequency's whole weight, shared among all wavenumbers
 _CAUCHY_SCALE = 0.01  # Liu's b, as a fraction of a frequency's largest amplitude
 _STABILISERS = {"pooled": 2e-5, "liu": 2e-5, "tau-p": 1e-3}  # slownesses crowd together at low frequencies
 _OPERATORS_HELD = 16  # frequencies
-
-
-@dataclass(frozen=True)
-class Design:
-    """How to invert.
-
-    method:       `liu` is the published transform and `tau-p` the one that it replaces. `pooled` takes its weights
-                  from all frequencies together, which carries them past the Nyquist wavenumber.
-    window:       the levels that are inverted together.
-    iterations:   how often the weights are renewed and the levels fitted.
-    stabiliser:   ε², the power of the noise over that of the waves; None is the method's own.
-    max_slowness: of the waves that `pooled` and `tau-p` look for, in s/m.
-    """
-
-    method: Method = "pooled"
-    window: int = 64
-    iterations: int = 3
-    stabiliser: float | None = None
-    max_slowness: float = 1.5e-3
 
 
 @dataclass(frozen=True)
@@ -53,14 +34,12 @@ class Grid:
     nyquist: float
 
     @classmethod
-    def of(cls, frequencies: Floats, power: Floats, spacing: float, aperture: float, design: Design) -> Self:
+    def of(cls, frequencies: Floats, power: Floats, spacing: float, aperture: float, settings: FxiSettings) -> Self:
         """Equation 9, for levels usually `spacing` apart in windows `aperture` long, and this power spectrum."""
-        energy = np.cumsum(power, dtype=float)
-        top = float(frequencies[max(np.searchsorted(energy, _BAND_ENERGY * energy[-1]), 1)])
+        top = float(frequencies[max(energy_quantile(power, _BAND_ENERGY), 1)])
         nyquist, step = 0.5 / spacing, 1 / (_OVERSAMPLING * (aperture + spacing))
-        widest = (
-            nyquist if design.method == "liu" else np.clip(design.max_slowness * top, nyquist, _MOST_FOLDS * nyquist)
-        )
+        reach = 0.0 if settings.method == "liu" else settings.max_slowness / 1e3 * top
+        widest = np.clip(reach, nyquist, _MOST_FOLDS * nyquist)
         half = int(widest / step + 1e-6)
         return cls(step * np.arange(-half, half + 1), frequencies, power, top, nyquist)
 
@@ -83,7 +62,7 @@ class Grid:
 
     @cached_property
     def _least_weights(self) -> Floats:
-        """Events that end at a reflector spread over all wavenumbers, too thinly to win any weight of their own."""
+        """Events that end at a reflector scatter over all wavenumbers, too thinly to win any weight of their own."""
         return _WEIGHT_FLOOR * self._preference / self._preference.sum(axis=0)
 
     @cached_property
@@ -106,23 +85,22 @@ class Grid:
         return np.rint(np.clip(np.arange(-half, half + 1)[:, None] * stretch, -half, half)).astype(np.intp) + half
 
 
-def invert(spectra: Complexes, depths: Floats, grid: Grid, design: Design) -> Iterator[tuple[slice, Basis, Complexes]]:
+def invert(
+    spectra: Complexes, depths: Floats, grid: Grid, settings: FxiSettings
+) -> Iterator[tuple[slice, Basis, Complexes]]:
     """The plane waves that make up (level, frequency): for each run of frequencies, its basis and their amplitudes."""
-    if design.method == "tau-p":
+    if settings.method == "tau-p":
         for run in chunks(len(grid.frequencies), _OPERATORS_HELD):
             basis = Basis.of_slownesses(depths, grid.wavenumbers / grid.top, grid.frequencies[run])
             unaliased = np.abs(basis.wavenumbers) <= grid.nyquist  # equation 8
-            yield (
-                run,
-                basis,
-                _reweighted(basis, spectra[:, run], np.abs, partial(_cauchy_weights, used=unaliased), design),
-            )
+            weights_for = partial(_cauchy_weights, used=unaliased)
+            yield run, basis, _reweighted(basis, spectra[:, run], np.abs, weights_for, settings)
         return
     basis = Basis.of_wavenumbers(depths, grid.wavenumbers)
-    if design.method == "liu":
-        yield slice(None), basis, _reweighted(basis, spectra, np.abs, _cauchy_weights, design)
+    if settings.method == "liu":
+        yield slice(None), basis, _reweighted(basis, spectra, np.abs, _cauchy_weights, settings)
     else:
-        yield slice(None), basis, _reweighted(basis, spectra, grid.first_guess, grid.pooled_weights, design)
+        yield slice(None), basis, _reweighted(basis, spectra, grid.first_guess, grid.pooled_weights, settings)
 
 
 def _reweighted(
@@ -130,13 +108,13 @@ def _reweighted(
     spectra: Complexes,
     first_guess: Callable[[Complexes], Floats],
     weights_for: Callable[[Floats], Floats],
-    design: Design,
+    settings: FxiSettings,
 ) -> Complexes:
     margin = basis.depths[-1] / len(basis.depths)
     taper = np.square(np.sin(np.pi * (basis.depths + margin) / (basis.depths[-1] + 2 * margin)), dtype=np.float32)
     sizes = first_guess(basis.adjoint(taper[:, None] * spectra))
-    for _ in range(design.iterations):
-        amplitudes = basis.solve(spectra, weights_for(sizes), design.stabiliser or _STABILISERS[design.method])
+    for _ in range(settings.iterations):
+        amplitudes = basis.solve(spectra, weights_for(sizes), settings.stabiliser or _STABILISERS[settings.method])
         sizes = np.abs(amplitudes)
     return amplitudes
 

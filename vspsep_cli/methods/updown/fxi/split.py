@@ -6,32 +6,29 @@ from functools import partial
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.diagnostics import method
 from vspsep_cli.methods.updown.fan_filter import LevelSpectra, Separation, component_spectra
 from vspsep_cli.methods.updown.fans import Fan
 from vspsep_cli.methods.updown.fxi.crossing import crossed_share, crossed_upgoing
-from vspsep_cli.methods.updown.fxi.inversion import Design
-from vspsep_cli.methods.updown.fxi.windows import Solutions, Transform, Window
+from vspsep_cli.methods.updown.fxi.windows import LevelWindow, Solutions, Transform
+from vspsep_cli.methods.updown.settings import FxiSettings
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel
 
-_DEFAULT = Design()
+_DEFAULT = FxiSettings()
 
 
-def split_directions(
-    gather: Gather, *, keep: Fan | None = None, align: bool = True, design: Design = _DEFAULT
-) -> Separation:
-    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to `keep`.
-
-    With `align`, each level's own timing error and coupling are set aside for the transform, and then put back.
-    """
-    return Separation.of(gather, partial(_pass_fans, design=design), keep, align=align)
+@method
+def split_directions(gather: Gather, settings: FxiSettings = _DEFAULT) -> Separation:
+    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep."""
+    return Separation.of(gather, partial(pass_fans, settings=settings), settings)
 
 
-def spectrum(gather: Gather, *, align: bool = True, design: Design = _DEFAULT) -> Panel:
+def spectrum(gather: Gather, settings: FxiSettings = _DEFAULT) -> Panel:
     """Each component's |M(f, ξ)|, as the root mean square over its windows, up to the Nyquist frequency."""
-    spectra = component_spectra(gather, align=align)
+    spectra = component_spectra(gather, align=settings.align)
     transforms = {
-        name: Transform.of(levels.values, levels.depths, levels.band.frequencies, design)
+        name: Transform.of(levels.values, levels.depths, levels.band.frequencies, settings)
         for name, levels in spectra.items()
     }
     wavenumbers = max((transform.grid.wavenumbers for transform in transforms.values()), key=np.max)
@@ -44,27 +41,27 @@ def spectrum(gather: Gather, *, align: bool = True, design: Design = _DEFAULT) -
     return Panel(panels, Axis.WAVENUMBER, wavenumbers, 1 / (band.length * band.interval), record=record)
 
 
-def _pass_fans(levels: LevelSpectra, fans: Sequence[Fan], design: Design) -> list[Complexes]:
-    """The first two fans are up and down."""
-    masked = partial(_masked, depths=levels.depths, frequencies=levels.band.frequencies, design=design)
-    up, down, *others = masked(levels.values, fans)
-    if design.method == "pooled" and levels.arrival and (share := crossed_share(levels, levels.arrival)) is not None:
+def pass_fans(levels: LevelSpectra, fans: Sequence[Fan], settings: FxiSettings) -> list[Complexes]:
+    """The first two fans are down and up."""
+    masked = partial(_masked, depths=levels.depths, frequencies=levels.band.frequencies, settings=settings)
+    down, up, *others = masked(levels.values, fans)
+    if settings.method == "pooled" and levels.arrival and (share := crossed_share(levels, levels.arrival)) is not None:
         moved = share * (crossed_upgoing(levels, levels.arrival, lambda spectra: masked(spectra, fans[:2])) - up)
         up, down = up + moved, down - moved
-    return [up, down, *others]
+    return [down, up, *others]
 
 
 def _masked(
-    spectra: Complexes, fans: Sequence[Fan], *, depths: Floats, frequencies: Floats, design: Design
+    spectra: Complexes, fans: Sequence[Fan], *, depths: Floats, frequencies: Floats, settings: FxiSettings
 ) -> list[Complexes]:
-    def in_fans(window: Window, solutions: Solutions) -> Complexes:
+    def in_fans(window: LevelWindow, solutions: Solutions) -> Complexes:
         waves = np.empty((len(fans), len(window.share), len(frequencies)), np.complex64)
         for run, basis, amplitudes in solutions:
             for wave, fan in zip(waves, fans, strict=True):
                 wave[:, run] = basis.forward(amplitudes * fan.shares(basis.wavenumbers, frequencies[run], basis.cell))
         return waves * window.share[:, None]
 
-    transform = Transform.of(spectra, depths, frequencies, design)
+    transform = Transform.of(spectra, depths, frequencies, settings)
     passed = np.zeros((len(fans), *spectra.shape), np.complex64)
     for window, waves in zip(transform.windows, transform.map(in_fans), strict=True):
         passed[:, window.levels] += waves
@@ -72,7 +69,7 @@ def _masked(
 
 
 def _amplitudes_at(wavenumbers: Floats, transform: Transform) -> Floats:
-    def power(_: Window, solutions: Solutions) -> Floats:
+    def power(_: LevelWindow, solutions: Solutions) -> Floats:
         columns = [
             np.interp(wavenumbers, own, sizes, left=0, right=0)
             for _, basis, amplitudes in solutions

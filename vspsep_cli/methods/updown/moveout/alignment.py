@@ -15,14 +15,15 @@ from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.signal.trends import Lines, neighbourhoods, robust_lines
 
 _NEIGHBOURS = 7  # levels that say what one among them should look like
-_MATCHING_ROUNDS = 2
+_MATCHING_ROUNDS = 2  # the second has pilots that the first has mended
 _CONVINCING = 0.7  # a correlation with those levels that chance does not reach
 _WELL_PICKED = 0.005  # periods, the median distance of good picks from where their levels match best
-_BLUNDER = 0.05  # periods
+_BLUNDER = 0.05  # periods from there, beyond which a pick among good ones is moved
 _MISTIMED = 8.0  # times the median distance of the first breaks from their trend
-_SCAN_LEVELS = 11
+_SCAN_LEVELS = 11  # that are stacked to test an upgoing moveout
 _STEEPEST = 1.4  # times the steepest first breaks, which leaves out S waves
 _CLEARLY_BETTER = 1.1  # the gain in stacked power for which a steeper moveout replaces the mirror image
+_LEAD = 1.5  # periods ahead of a pick in which a wavelet may have begun
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Alignment:
         return replace(self, **{name: getattr(self, name)[levels] for name in ("depth", "arrival", "two_way", "gain")})
 
     @property
-    def periods_a_level(self) -> float:
+    def periods_per_level(self) -> float:
         """How fast the two waves part: the mean step of `two_way`, in periods."""
         return max(float(np.ptp(self.two_way)) / (len(self.depth) * self.period), 1e-9)
 
@@ -65,6 +66,11 @@ class Alignment:
 
     def balanced(self, traces: Floats) -> Floats:
         return (traces / self.gain[:, None]).astype(np.float32)
+
+    def after_first_breaks(self, samples: int, interval: float) -> Floats:
+        """A mute: nothing is reflected before the direct wave arrives, though averaging puts it there."""
+        periods = (interval * np.arange(samples) - self.arrival[:, None]) / self.period
+        return np.clip(periods + _LEAD + 1, 0, 1).astype(np.float32)
 
     def band(self, samples: int, interval: float) -> Band:
         return Band.whole(samples, interval, padding=self.padding)
@@ -86,10 +92,10 @@ def _matched(levels: Alignment, traces: Floats, interval: float) -> Alignment:
     pilots = running_median(band.inverse(flat), _NEIGHBOURS)
     pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + 1e-20
     middle = band.length // 2
-    likeness = np.roll(band.inverse(flat * band.forward(pilots).conj()), middle, axis=1)
-    best = np.argmax(np.abs(likeness), axis=1)
-    at_best = likeness[np.arange(len(best)), best]
-    moved = levels.arrival + interval * (summits(np.abs(likeness), best) - middle)
+    correlation = np.roll(band.inverse(flat * band.forward(pilots).conj()), middle, axis=1)
+    best = np.argmax(np.abs(correlation), axis=1)
+    at_best = correlation[np.arange(len(best)), best]
+    moved = levels.arrival + interval * (summits(np.abs(correlation), best) - middle)
     # A strong later wave may look like the first arrival too, but it is far from the other picks.
     nearby = np.abs(moved - _trend(levels.depth, levels.arrival).values) < levels.period
     convincing = nearby & (np.abs(at_best) > _CONVINCING)

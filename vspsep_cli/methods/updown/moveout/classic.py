@@ -17,8 +17,8 @@ Average = Callable[[Floats, int], Floats]
 _AVERAGED_PERIODS = 3.0  # that the upgoing wave moves across the first pass's window, so that it averages away
 _AVERAGED_LEVELS = 17  # the fewest, where that alone would be only a few
 _ENHANCING_LEVELS = 5  # the fewest in the second pass, whose window is short because reflections start along the well
-_FITTED_PERIODS = 1.5
-_FITTED_LEVELS = 11
+_FITTED_PERIODS = 1.5  # likewise across a least-squares window, which need only tell two waves apart
+_FITTED_LEVELS = 11  # the fewest in that window
 _STABILISER = 0.03  # shares out the frequencies at which the two moveouts look alike
 
 
@@ -60,7 +60,7 @@ def by_least_squares(
 
 
 def _window(levels: Alignment, periods: float, fewest: int) -> int:
-    return min(max(round(periods / levels.periods_a_level), fewest), 2 * len(levels.depth) - 1) | 1
+    return min(max(round(periods / levels.periods_per_level), fewest), 2 * len(levels.depth) - 1) | 1
 
 
 def _flattenings(traces: Floats, interval: float, levels: Alignment) -> tuple[Band, Complexes, Complexes]:

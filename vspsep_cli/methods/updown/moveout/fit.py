@@ -1,4 +1,7 @@
-"""The adaptive method on one stretch of levels: two wandering waves, in a well that is learnt from the data."""
+"""The adaptive method on one stretch of levels: two wandering waves, in a well that is learnt from the data.
+
+docs/methods/moveout-separate.md derives it. Spectra are (level, frequency), and waves (level, wave, frequency).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,18 +11,20 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.kalman import Smoother, real_rows
+from vspsep_cli.core.kalman import NOISE, STEPS, Smoother
+from vspsep_cli.core.kalman_hessian import real_rows
+from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.updown.moveout.alignment import Alignment, unclipped
 from vspsep_cli.methods.updown.moveout.variances import Variances
 from vspsep_cli.methods.updown.moveout.well import Well, accumulated
 from vspsep_cli.signal.band import Band
 
-_BAND_LOSS = 1e-5
+_BAND_LOSS = 1e-5  # of the energy, left in the residual; 30 dB under a usual upgoing wave
 _POOLED_BAND = 0.25  # of the dominant frequency; variances are learnt over bands this wide
-_FEWEST_POOLED = 7  # frequencies
-_STRAY_ROUNDS = 3
-_STRAY_PERIODS = 1.5  # over which loudness is judged
-_STRAY_LOUDNESS = 4.0  # times the median misfit power at the same time after the first break
+_FEWEST_POOLED = 7  # frequencies, for short records
+_OUTLIER_ROUNDS = 3  # each lets a level's outliers stop spoiling what it predicts for its neighbours
+_OUTLIER_PERIODS = 1.5  # over which loudness is judged
+_OUTLIER_LOUDNESS = 4.0  # times the median misfit power at the same time after the first break
 _FIRST_ARRIVAL = 1.0  # periods about the pick, where a misfit is the well's to explain
 
 
@@ -29,16 +34,16 @@ def fit_waves(traces: Floats, interval: float, start: Alignment, iterations: int
     for iteration in range(iterations):
         fit = fit.with_well_learnt().with_variances_learnt()
         if iteration > 0:  # before that, the misfit is mostly the well's
-            fit = fit.with_strays_found().with_variances_learnt()
+            fit = fit.with_outliers_found().with_variances_learnt()
     return fit.traces()
 
 
 @dataclass(frozen=True)
 class _Fit:
-    """The recording is `strays`, the waves' `changes` that the well explains, and a rest that the smoother splits."""
+    """The recording is `outliers`, the waves' `changes` that the well explains, and a rest that the smoother splits."""
 
     spectra: Complexes
-    strays: Complexes
+    outliers: Complexes
     changes: Complexes
     well: Well
     variances: Variances
@@ -47,71 +52,105 @@ class _Fit:
     def of(cls, traces: Floats, interval: float, start: Alignment) -> Self:
         band, spectra = Band.of(traces, interval, padding=start.padding, loss=_BAND_LOSS)
         well = Well.of(start, band)
-        pooled = max(_FEWEST_POOLED, round(_POOLED_BAND * band.length * interval / start.period) | 1)
-        changes = np.zeros((len(traces), 2, band.count), complex)
-        return cls(spectra, np.zeros_like(spectra), changes, well, Variances.guessed(spectra, well.steps, pooled))
+        dominant_index = band.length * interval / start.period
+        pooled = max(_FEWEST_POOLED, round(_POOLED_BAND * dominant_index) | 1)  # an odd number
+        variances = Variances.guessed(spectra, well.steps, pooled)
+        no_changes = np.zeros((len(traces), 2, band.count), complex)
+        return cls(spectra, np.zeros_like(spectra), no_changes, well, variances)
 
     def with_variances_learnt(self) -> Self:
-        return replace(self, variances=self.variances.learnt(self._smoother, self._pulls(self.changes)))
+        return replace(self, variances=self.variances.learnt(self._smoother, self._gradients(self.changes)))
 
     def with_well_learnt(self) -> Self:
         """One Gauss-Newton step for the well's unknowns, with the waves' random steps integrated out."""
-        well, smoother = self.well, self._smoother
         # The pilot leaves those steps out. They follow the noise, which the unknowns would then fit as well.
-        pilot = self.changes + smoother.waves(self._pulls(self.changes)).mean(axis=0)
-        additions, trend_steps = well.additions(pilot), well.trend_steps(pilot)
+        wandering = self._smoother.waves(self._gradients(self.changes))
+        pilot = self.changes + wandering.mean(axis=0)
 
-        def slopes(pulls: Complexes) -> Floats:
-            of_trends = real_rows(trend_steps) @ real_rows(pulls[None, :, 1:])[0]
-            return np.concatenate([smoother.slopes(well.unknowns.level, additions, pulls), of_trends])
+        effects = _Effects(self.well, self._smoother, self.well.additions(pilot), self.well.trend_steps(pilot))
+        gradients = self._gradients(self.well.changes(pilot))
+        weight = self._data_weight(gradients, pilot)
+        unknowns = self.well.unknowns.improved(weight * effects.hessian(), weight * effects.gradient(gradients))
 
-        curvature = np.pad(smoother.curvature(well.unknowns.level, additions), (0, len(trend_steps)))
-        for row, steps in enumerate(trend_steps, -len(trend_steps)):
-            curvature[row] = curvature[:, row] = slopes(smoother.pulls(well.recorded(accumulated(steps))))
-        pulls = self._pulls(well.changes(pilot))
-        trust = self._trust(pulls, pilot)
-        well = replace(well, unknowns=well.unknowns.improved(trust * curvature, trust * slopes(pulls)))
+        well = replace(self.well, unknowns=unknowns)
         return replace(self, well=well, changes=well.changes(pilot))
 
-    def with_strays_found(self) -> Self:
+    def with_outliers_found(self) -> Self:
         """What follows neither moveout and is loud for its time: S and tube waves, and bursts of noise."""
         well, smoother, band = self.well, self._smoother, unclipped(self.well.band)
-        period, after_pick = well.start.period / band.interval, np.arange(band.length)
-        may_stray = np.clip(np.minimum(after_pick, band.length - after_pick) / period - _FIRST_ARRIVAL, 0, 1)
+        period = well.start.period / band.interval
+        # In a flattened trace, sample 0 is the pick, and what precedes it has wrapped round to the end.
+        after_pick = np.arange(band.length)
+        from_pick = np.minimum(after_pick, band.length - after_pick) / period
+        clear_of_pick = np.clip(from_pick - _FIRST_ARRIVAL, 0, 1).astype(np.float32)
         unrecorded = (after_pick + well.arrival[:, None] / band.interval) % band.length >= well.band.samples
+
         unexplained = self.spectra * well.flattening - well.recorded(self.changes)
-        strays: Complexes = self.strays * well.flattening
-        for _ in range(_STRAY_ROUNDS):
+        outliers: Complexes = self.outliers * well.flattening
+        for _ in range(_OUTLIER_ROUNDS):
             # How far each level is from what all the others predict for it.
-            misfit = _in_time(band, strays + smoother.pulls(unexplained - strays)[:, 0] / smoother.precision[:, 0])
-            loudness = _envelope(misfit, _STRAY_PERIODS * period)
-            usual = loudness.mean() + _STRAY_LOUDNESS * np.sort(loudness, axis=0)[len(loudness) // 2] + 1e-30
-            strays = band.forward(
-                misfit * np.where(unrecorded, 1, loudness / (loudness + usual) * may_stray.astype(np.float32))
-            )
-        return replace(self, strays=strays / well.flattening)
+            left_out = smoother.gradients(unexplained - outliers)[:, NOISE] / smoother.precision[:, NOISE]
+            misfit = _in_time(band, outliers + left_out)
+            loudness = _envelope(misfit, _OUTLIER_PERIODS * period)
+            median = np.sort(loudness, axis=0)[len(loudness) // 2]
+            usual = loudness.mean() + _OUTLIER_LOUDNESS * median + 1e-30
+            share = np.where(unrecorded, 1, loudness / (loudness + usual) * clear_of_pick)
+            outliers = band.forward(misfit * share)
+        return replace(self, outliers=outliers / well.flattening)
 
     def traces(self) -> tuple[Floats, Floats]:
-        waves = (self.changes + self._smoother.waves(self._pulls(self.changes))) / self.well.flattening[:, None]
-        return _in_time(self.well.band, waves[:, 0]), _in_time(self.well.band, self.well.turn * waves[:, 1])
+        well = self.well
+        flattened = self.changes + self._smoother.waves(self._gradients(self.changes))
+        waves = flattened / well.flattening[:, None]
+        return _in_time(well.band, waves[:, DOWN]), _in_time(well.band, well.phase_shift * waves[:, UP])
 
     @cached_property
     def _smoother(self) -> Smoother:
-        return self.variances.smoother(self.well.turn)
+        return self.variances.smoother(self.well.phase_shift)
 
-    def _pulls(self, changes: Complexes) -> Complexes:
-        return self._smoother.pulls((self.spectra - self.strays) * self.well.flattening - self.well.recorded(changes))
+    def _gradients(self, changes: Complexes) -> Complexes:
+        flattened = (self.spectra - self.outliers) * self.well.flattening
+        return self._smoother.gradients(flattened - self.well.recorded(changes))
 
-    def _trust(self, pulls: Complexes, pilot: Complexes) -> float:
-        """The weight of the data: 2, since spectra are complex, if the misfit is spread evenly over time.
+    def _data_weight(self, gradients: Complexes, pilot: Complexes) -> float:
+        """2, since spectra are complex, if the misfit lies evenly over time.
 
         The unknowns are read from the first arrival. Where the misfit gathers there too, they are that much less sure.
         """
         band = unclipped(self.well.band)
-        misfit = np.square(_in_time(band, pulls[:, 0] * np.sqrt(self.variances.power)), dtype=float).mean(axis=0)
-        signal = _in_time(band, pilot[:, 0].mean(axis=0) * np.sqrt(self._smoother.precision[:, 0].mean(axis=0)))
-        where = _envelope(signal, self.well.start.period / band.interval)
-        return 2 * min(1.0, float(misfit.mean() * where.sum() / (misfit @ where + 1e-300)))
+        misfits = _in_time(band, gradients[:, NOISE] * np.sqrt(self.variances.power))
+        misfit_power = np.square(misfits, dtype=float).mean(axis=0)
+
+        whitening = np.sqrt(self._smoother.precision[:, NOISE].mean(axis=0))
+        arrival = _in_time(band, pilot[:, DOWN].mean(axis=0) * whitening)
+        where = _envelope(arrival, self.well.start.period / band.interval)
+        power_at_arrival = misfit_power @ where / (where.sum() + 1e-300)
+        return 2 * min(1.0, float(misfit_power.mean() / (power_at_arrival + 1e-300)))
+
+
+@dataclass(frozen=True)
+class _Effects:
+    """What a unit of each unknown does: first those that act at one level, then the trends, which act at all."""
+
+    well: Well
+    smoother: Smoother
+    additions: Complexes
+    trend_steps: Complexes
+
+    def gradient(self, gradients: Complexes) -> Floats:
+        """Of the log likelihood along each unknown, from its `gradients` along the smoother's terms."""
+        of_levels = self.smoother.gradient_along(self.well.unknowns.level, self.additions, gradients)
+        of_trends = real_rows(self.trend_steps) @ real_rows(gradients[None, :, STEPS])[0]
+        return np.concatenate([of_levels, of_trends])
+
+    def hessian(self) -> Floats:
+        """A trend's row is the gradient that its own recording gives."""
+        of_levels = self.smoother.hessian(self.well.unknowns.level, self.additions)
+        hessian = np.pad(of_levels, (0, len(self.trend_steps)))
+        for row, steps in enumerate(self.trend_steps, start=len(of_levels)):
+            recording = self.well.recorded(accumulated(steps))
+            hessian[row] = hessian[:, row] = self.gradient(self.smoother.gradients(recording))
+        return hessian
 
 
 def _in_time(band: Band, spectra: Complexes) -> Floats:

@@ -21,10 +21,10 @@ class Kind(IntEnum):
 
 
 # Standard deviations, before the data have had their say.
-_SPREADS = {Kind.GAIN: 0.2, Kind.ARRIVAL: 0.1, Kind.STATIC: 0.05, Kind.REFLECTOR: 0.01, Kind.TREND: 0.03}
-_LEARNT_SPREADS = {Kind.STATIC: (1e-5, 1.0), Kind.REFLECTOR: (1e-5, 0.1)}
+_DEVIATIONS = {Kind.GAIN: 0.2, Kind.ARRIVAL: 0.1, Kind.STATIC: 0.05, Kind.REFLECTOR: 0.01, Kind.TREND: 0.03}
+_LEARNT_DEVIATIONS = {Kind.STATIC: (1e-5, 1.0), Kind.REFLECTOR: (1e-5, 0.1)}  # the range that the data may move them in
 _QUIET = 0.03  # of the variance of all reflectors, which a quiet interval keeps so that it can come back
-_ROUNDS = 2
+_ROUNDS = 2  # of solving and learning the variances, for each Hessian
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Unknowns:
         counts = Kind.REFLECTOR + reflectors
         kinds = [np.minimum(np.arange(count), Kind.REFLECTOR) for count in counts]
         kind = np.concatenate([*kinds, np.full(trends, Kind.TREND)])
-        variances = np.square([_SPREADS[each] for each in Kind])[kind]
+        variances = np.square([_DEVIATIONS[each] for each in Kind])[kind]
         return cls(kind, np.repeat(np.arange(len(counts)), counts), np.zeros(len(kind)), variances)
 
     def __getitem__(self, kind: Kind) -> Floats:
@@ -51,34 +51,35 @@ class Unknowns:
     def places(self, kind: Kind) -> Integers:
         return np.flatnonzero(self.kind == kind)
 
-    def improved(self, curvature: Floats, slopes: Floats) -> Self:
-        """The likeliest values, given the log likelihood's `slopes` and `curvature` here, and variances to suit them.
+    def improved(self, hessian: Floats, gradient: Floats) -> Self:
+        """The likeliest values, given the log likelihood's `gradient` and `hessian` here, and variances to suit them.
 
         The statics share one variance (MacKay, 1992). After the first step, each interval's reflectors have their own
         (Tipping, 2001): those of blocky rock then shrink to nothing, except at its boundaries.
         """
-        pull, variances = slopes + curvature @ self.values, self.variances.copy()
+        gradient_at_zero = gradient + hessian @ self.values
+        variances = self.variances.copy()
         statics, reflectors = self.places(Kind.STATIC), self.places(Kind.REFLECTOR)
         for _ in range(_ROUNDS):
-            values, resolved = _solved(curvature, pull, variances)
+            values, resolved = _solved(hessian, gradient_at_zero, variances)
             for kind, places in (Kind.STATIC, statics), (Kind.REFLECTOR, reflectors):
                 shared = _mean_squares(values[places], resolved[places], np.zeros_like(places))
-                variances[places] = np.clip(shared, *np.square(_LEARNT_SPREADS[kind]))
+                variances[places] = np.clip(shared, *np.square(_LEARNT_DEVIATIONS[kind]))
             if self.values.any():
                 own = _mean_squares(values[reflectors], resolved[reflectors], self.level[reflectors])
-                largest = _LEARNT_SPREADS[Kind.REFLECTOR][1] ** 2
+                largest = _LEARNT_DEVIATIONS[Kind.REFLECTOR][1] ** 2
                 variances[reflectors] = np.minimum(own, largest) + _QUIET * variances[reflectors]
         return replace(self, values=values, variances=variances)
 
 
-def _solved(curvature: Floats, pull: Floats, variances: Floats) -> tuple[Floats, Floats]:
+def _solved(hessian: Floats, gradient: Floats, variances: Floats) -> tuple[Floats, Floats]:
     """The values, and how far the data rather than its variance decide each one, from 0 to 1."""
-    spread = np.sqrt(variances)
-    system = curvature * spread * spread[:, None]
+    deviations = np.sqrt(variances)
+    system = hessian * deviations * deviations[:, None]
     system.flat[:: len(system) + 1] += 1
     factor = linalg.cholesky(system.T, lower=True, overwrite_a=True, check_finite=False)
     inverse = linalg.lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    return spread * (inverse.T @ (inverse @ (spread * pull))), 1 - np.vecdot(inverse.T, inverse.T)
+    return deviations * (inverse.T @ (inverse @ (deviations * gradient))), 1 - np.vecdot(inverse.T, inverse.T)
 
 
 def _mean_squares(values: Floats, resolved: Floats, groups: Integers) -> Floats:

@@ -1,6 +1,6 @@
 """How the unknowns of a stretch of the well show in its spectra.
 
-The levels are flattened on the downgoing wave, so that each records down + turn·up, with turn = exp(iω·two_way).
+The levels are flattened on the downgoing wave, so that each records down + exp(iω·two_way)·up.
 Every unknown is real and shared by all frequencies, which is why the data can pin it down.
 Spectra are (level, frequency), and pairs of waves (level, wave, frequency).
 """
@@ -12,11 +12,13 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.kalman import NOISE, STEPS
+from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.updown.moveout.alignment import Alignment, advances
 from vspsep_cli.methods.updown.moveout.unknowns import Kind, Unknowns
 from vspsep_cli.signal.band import Band
 
-_REFLECTORS_A_PERIOD = 10  # of two-way time, so that two neighbours can stand for a boundary anywhere between them
+_REFLECTORS_PER_PERIOD = 10  # of two-way time, so that two neighbours can stand for any boundary between them
 _MOST_REFLECTORS = 16  # between two levels
 
 
@@ -38,7 +40,9 @@ class Well:
     def of(cls, start: Alignment, band: Band) -> Self:
         distances = np.diff(start.depth, append=start.depth[-1])
         steps = distances / max(distances.mean(), 1e-9)
-        counts = np.minimum(np.ceil(_REFLECTORS_A_PERIOD * start.periods_a_level * steps), _MOST_REFLECTORS).astype(int)
+        counts = np.minimum(np.ceil(_REFLECTORS_PER_PERIOD * start.periods_per_level * steps), _MOST_REFLECTORS).astype(
+            int
+        )
         fractions = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
         return cls(start, band, steps, fractions, Unknowns.of(counts, len(_trends(band.frequencies))))
 
@@ -56,23 +60,23 @@ class Well:
         return advances(self.arrival, self.band) * np.exp(-self.unknowns[Kind.GAIN])[:, None]
 
     @cached_property
-    def turn(self) -> Complexes:
-        turn = advances(self.two_way, self.band).astype(complex)
-        return turn / np.abs(turn)  # the smoother counts on it, to double precision
+    def phase_shift(self) -> Complexes:
+        phase_shift = advances(self.two_way, self.band).astype(complex)
+        return phase_shift / np.abs(phase_shift)  # the smoother counts on it, to double precision
 
     def recorded(self, waves: Complexes) -> Complexes:
-        return waves[:, 0] + self.turn * waves[:, 1]
+        return waves[:, DOWN] + self.phase_shift * waves[:, UP]
 
     def additions(self, pilot: Complexes) -> Complexes:
         """What a unit of each unknown with a level adds there, as `core.kalman` takes it, if the waves are `pilot`."""
-        down, up = pilot[:, 0], self.turn * pilot[:, 1]
+        down, up = pilot[:, DOWN], self.phase_shift * pilot[:, UP]
         delay = -1j * self.band.frequencies * self.start.period
         places = self.unknowns.places
         additions = np.zeros((len(self.unknowns.level), 3, self.band.count), complex)
-        additions[places(Kind.GAIN), 0] = down + up
-        additions[places(Kind.ARRIVAL), 0] = delay * (down - up)
-        additions[places(Kind.STATIC), 0] = 2 * delay * up
-        additions[places(Kind.REFLECTOR), 1:] = self._scattering * _midway(pilot)[self._above, ::-1]
+        additions[places(Kind.GAIN), NOISE] = down + up
+        additions[places(Kind.ARRIVAL), NOISE] = delay * (down - up)
+        additions[places(Kind.STATIC), NOISE] = 2 * delay * up
+        additions[places(Kind.REFLECTOR), STEPS] = self._scattering * _midway(pilot)[self._above, ::-1]
         return additions
 
     def trend_steps(self, pilot: Complexes) -> Complexes:
@@ -90,8 +94,10 @@ class Well:
     @cached_property
     def _scattering(self) -> Complexes:
         """Particle velocity is continuous, so at a reflector each wave changes by a scaled copy of the other."""
-        turn = advances(self.two_way[self._above] + self.fractions * np.diff(self.two_way)[self._above], self.band)
-        return np.stack([turn, turn.conj()], axis=1)
+        phase_shift = advances(
+            self.two_way[self._above] + self.fractions * np.diff(self.two_way)[self._above], self.band
+        )
+        return np.stack([phase_shift, phase_shift.conj()], axis=1)
 
     @cached_property
     def _scattered(self) -> Complexes:
@@ -114,7 +120,7 @@ def accumulated(steps: Complexes) -> Complexes:
 
 
 def _trends(frequencies: Floats) -> Complexes:
-    """(trend, wave, frequency). The upgoing wave spreads the other way; both are absorbed, and so dispersed."""
+    """(trend, wave, frequency). The upgoing wave diverges the other way; both are absorbed, and so dispersed."""
     spreading, absorption = np.ones_like(frequencies), frequencies
     dispersion = 1j * frequencies * np.log(frequencies + 1e-9)
     return np.array([[0 * spreading, spreading], [absorption, -absorption], [dispersion, -dispersion]])

@@ -1,0 +1,36 @@
+"""Which components of a gather can be split by direction, and at which levels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vspsep_cli.diagnostics import Diagnostic, note
+from vspsep_cli.survey.checks import require_array
+from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.gather import Gather
+
+
+@dataclass(frozen=True)
+class TooFewLevels(Diagnostic):
+    component: str
+    levels: int
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"{self.component} has only {self.levels} live level(s), too few to separate, "
+            "so all of it is left in the residual"
+        )
+
+
+def separable(gather: Gather, fewest: int) -> list[Component]:
+    """The components with this many live levels. A gather that has none is refused."""
+    fullest = max(gather.components, key=lambda name: gather[name].live.sum())
+    require_array(gather.with_components({fullest: gather[fullest]}), fewest)
+    names = []
+    for name, traces in gather.components.items():
+        if (count := len(np.unique(gather.stations.level[traces.live]))) >= fewest:
+            names.append(name)
+        elif count:
+            note(TooFewLevels(name, count))
+    return names
