@@ -78,7 +78,11 @@ class _Headers:
             self.origins[key] = f"byte {field.byte}"
         if field.scale is not None:
             return values * field.scale
-        return values if scalar is None or field.type == "float32" else trace.scaled(values, self.inputs.column(scalar))
+        return (
+            values
+            if scalar is None or field.type in ("float32", "ibm")
+            else trace.scaled(values, self.inputs.column(scalar))
+        )
 
     def height(self, key: str | None, byte: int) -> Floats:
         return self.number(key, byte, trace.ELEVATION_SCALAR) * self.inputs.unit

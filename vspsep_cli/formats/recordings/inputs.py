@@ -21,6 +21,7 @@ class Inputs:
     """A row is a trace's place among all the files, in the order given."""
 
     def __init__(self, inputs: Sequence[Input], config: Config) -> None:
+        self.config = config
         self.labels = [label for label, _ in inputs]
         self.files = [SegyFile(path, config) for _, path in inputs]
         self.name = ", ".join(file.name for file in self.files)

@@ -50,8 +50,8 @@ def _file(file: SegyFile) -> dict[str, Any]:
         "units": "feet" if file.in_feet else "metres",
         "panel_axis": axis.value if axis else None,
         "trace_count": len(file),
-        "sample_count_from": layout.count_origin,
-        "sample_interval_from": file.interval_origin,
+        "sample_count_from": layout.count_provenance,
+        "sample_interval_from": file.interval_provenance,
         "text": [card for text in layout.texts for card in text.written_cards],
         "header_fields": _header_fields(file),
     }

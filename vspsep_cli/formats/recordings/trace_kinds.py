@@ -35,7 +35,7 @@ class TraceKinds:
 
 def find_kinds(inputs: Inputs, mapping: ComponentField | None) -> TraceKinds:
     parts = [
-        _file_kinds(file, label, None if file.layout.is_ours else mapping)
+        _file_kinds(file, label, None if file.layout.is_ours else mapping, inputs.config.fibre.component)
         for file, label in zip(inputs.files, inputs.labels, strict=True)
     ]
     return TraceKinds(
@@ -63,7 +63,9 @@ def place_flagged(component: Integers, level: Integers) -> Integers:
     return component
 
 
-def _file_kinds(file: SegyFile, label: Component | None, mapping: ComponentField | None) -> TraceKinds:
+def _file_kinds(
+    file: SegyFile, label: Component | None, mapping: ComponentField | None, of_fibre: Component | None
+) -> TraceKinds:
     codes = file.column(TRACE_CODE)
     remapped = list(mapping.codes) if mapping and mapping.byte == TRACE_CODE else []
     flagged = np.isin(codes, _DEAD_CODES) & ~np.isin(codes, remapped)
@@ -83,6 +85,8 @@ def _file_kinds(file: SegyFile, label: Component | None, mapping: ComponentField
     elif np.isin(codes, list(_STANDARD_CODES)).any():
         plain = {} if np.isin(codes, (12, ROTATED_Z_CODE)).any() else dict.fromkeys(_PLAIN_CODES, Component.Z)
         component, origin = _by_code(file, codes, TRACE_CODE, _STANDARD_CODES | plain, seismic, flagged), "byte 29"
+    elif of_fibre and not only_auxiliary:
+        component, origin = np.where(seismic, COMPONENTS.index(of_fibre), AUXILIARY), "`fibre.quantity`"
     else:
         signatures = only_auxiliary and np.isin(codes, _SIGNATURE_CODES).all()
         assumed = Component.HYDROPHONE if signatures else Component.Z

@@ -63,7 +63,7 @@ def field_type(byte: int, name: str | None = None) -> np.dtype:
     """The big-endian type of a field: the named one, else the standard's, else a four-byte integer."""
     if name is None:
         name = "uint16" if byte in (SAMPLE_COUNT, INTERVAL) else f"int{8 * _WIDTHS.get(byte, 4 if byte < 238 else 2)}"
-    return np.dtype(name).newbyteorder(">")
+    return np.dtype("uint32" if name == "ibm" else name).newbyteorder(">")
 
 
 def read_field(headers: Bytes, byte: int, type_name: str | None = None) -> NDArray:

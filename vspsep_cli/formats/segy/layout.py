@@ -34,7 +34,7 @@ class Layout:
     last_byte: int
     header_size: int = HEADER_SIZE
     sample_count: int = 0
-    count_origin: str = ""
+    count_provenance: str = ""
 
     @property
     def order(self) -> str:
@@ -141,7 +141,7 @@ def _with_sample_count(source: Source, outline: Layout) -> Layout:
         "byte 3221": binary[Binary.SAMPLE_COUNT],
         "byte 115": _word(source, outline, 0, SAMPLE_COUNT),
     }
-    layouts = [replace(outline, sample_count=count, count_origin=origin) for origin, count in claims.items() if count]
+    layouts = [replace(outline, sample_count=count, count_provenance=place) for place, count in claims.items() if count]
     if not layouts:
         raise DataError("no header gives the number of samples in a trace; set `format.samples` in the config")
     layouts = layouts[:1] if outline.overrides.samples else layouts
@@ -160,7 +160,7 @@ def _as_seismic_unix(source: Source, overrides: Format) -> Layout | None:
     layouts = []
     for order in _ORDERS[overrides.byte_order]:
         outline = Layout((), BinaryHeader(order=order), overrides, samples.IEEE, 0, source.size)
-        layout = replace(outline, sample_count=_word(source, outline, 0, SAMPLE_COUNT), count_origin="byte 115")
+        layout = replace(outline, sample_count=_word(source, outline, 0, SAMPLE_COUNT), count_provenance="byte 115")
         if layout.sample_count and _headers_repeat(source, layout) and _could_be_header(source):
             layouts.append(layout)
     if fitting := [layout for layout in layouts if layout.fits]:
@@ -221,7 +221,7 @@ def unequal_lengths(trace: int, count: int, first_count: int) -> str:
 def _cut_short(layout: Layout) -> str:
     return (
         f"it is cut short in trace {layout.trace_count + 1}; copy it again, or if {layout.sample_count} samples a "
-        f"trace (from {layout.count_origin}) is wrong, set `format.samples` in the config"
+        f"trace (from {layout.count_provenance}) is wrong, set `format.samples` in the config"
     )
 
 

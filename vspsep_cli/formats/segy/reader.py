@@ -43,7 +43,7 @@ class SegyFile:
             self._to_big_endian = trace.big_endian_order(own_fields, seismic_unix=not layout.texts)
             self._columns = self._scan({*map(Field, _STANDARD_BYTES), *own_fields})
             self._check_lengths()
-            self.interval, self.interval_origin = self._find_interval()
+            self.interval, self.interval_provenance = self._find_interval()
             self._check_format()
         if layout.header_size > HEADER_SIZE:
             warn(f"{self.name}: the extra trace headers of revision 2 are neither read nor copied")
@@ -64,7 +64,8 @@ class SegyFile:
 
     def column(self, byte: int, type_name: str | None = None) -> NDArray:
         """A standard field, or one that the config names, for every trace."""
-        return self._columns[byte, type_name]
+        words = self._columns[byte, type_name]
+        return samples.from_ibm(words) if type_name == "ibm" else words
 
     def samples(self, rows: Integers) -> Floats:
         layout = self.layout
@@ -120,19 +121,19 @@ class SegyFile:
         }
         values, rows = np.unique(in_traces, return_index=True)
         claims |= {f"byte 117 of trace {row + 1}": int(value) for row, value in zip(rows, values, strict=True)}
-        stated = [(origin, value) for origin, value in claims.items() if value]
+        stated = [(place, value) for place, value in claims.items() if value]
         advice = "set `format.interval` (in seconds) in the config"
         if not stated:
             raise DataError(f"no header gives the sample interval; {advice}")
-        origin, microseconds = stated[0]
+        provenance, microseconds = stated[0]
         if not 1e-3 <= microseconds < 1e9:
-            raise DataError(f"{microseconds:g} µs in {origin} is no sample interval; {advice}")
+            raise DataError(f"{microseconds:g} µs in {provenance} is no sample interval; {advice}")
         for other, value in stated:
             if abs(value - microseconds) >= 1:  # less is the rounding of revision 2's exact interval
                 raise DataError(
-                    f"the sample interval is {microseconds:g} µs in {origin} but {value:g} µs in {other}; {advice}"
+                    f"the sample interval is {microseconds:g} µs in {provenance} but {value:g} µs in {other}; {advice}"
                 )
-        return microseconds / 1e6, origin
+        return microseconds / 1e6, provenance
 
     def _check_format(self) -> None:
         layout = self.layout

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.formats.segy.headers import Bytes
@@ -48,9 +49,13 @@ def decode(raw: Bytes, sample_format: SampleFormat, order: str) -> Floats:
         return (words.view(f">{sample_format.kind}4")[..., 0] >> 8).astype(np.float32)
     values = raw.view(f"{order}{sample_format.kind}{sample_format.size}")
     if sample_format is IBM:
-        values = _IBM_SCALES[values >> 24] * (values & 0x00FFFFFF)
+        values = from_ibm(values)
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows is reported as infinite
         return values.astype(np.float32)
+
+
+def from_ibm(words: NDArray[np.uint32]) -> Floats:
+    return _IBM_SCALES[words >> 24] * (words & 0x00FFFFFF)
 
 
 def likelier_format(raw: Bytes, claimed: SampleFormat, order: str) -> SampleFormat | None:

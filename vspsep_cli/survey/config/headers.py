@@ -18,7 +18,7 @@ class Field(Section, frozen=True):
     """A number in the trace header. `scale` replaces the header's scalar."""
 
     byte: Byte
-    type: Literal["int16", "uint16", "int32", "uint32", "float32"] | None = None
+    type: Literal["int16", "uint16", "int32", "uint32", "float32", "ibm"] | None = None
     scale: float | None = None
 
 
@@ -33,6 +33,8 @@ class ComponentField(Section, frozen=True):
     r: Codes = None
     t: Codes = None
     hydrophone: Codes = None
+    strain_rate: Codes = None
+    strain: Codes = None
     order: Annotated[list[Component], Meta(min_length=1)] | None = None
     run: Annotated[int, Meta(ge=1, le=2**31)] = 1
 
@@ -41,7 +43,7 @@ class ComponentField(Section, frozen=True):
         return {code: name for name, code in self._pairs()}
 
     def _pairs(self) -> list[tuple[Component, int]]:
-        given = [(name, getattr(self, name, None)) for name in Component]
+        given = [(name, getattr(self, name.replace("-", "_"), None)) for name in Component]
         lists = [(name, [codes] if isinstance(codes, int) else codes or []) for name, codes in given]
         return [(name, code) for name, codes in lists for code in codes]
 
@@ -54,7 +56,7 @@ class ComponentField(Section, frozen=True):
 
 
 class Headers(Section, frozen=True):
-    """A contractor's own bytes."""
+    """A contractor's own bytes. `first_break` is in milliseconds, as all of SEG-Y's times are."""
 
     component: ComponentField | None = None
     depth: Field | None = None
@@ -65,6 +67,7 @@ class Headers(Section, frozen=True):
     source_depth: Field | None = None
     receiver_x: Field | None = None
     receiver_y: Field | None = None
+    first_break: Field | None = None
 
 
 class Format(Section, frozen=True):
