@@ -2,6 +2,8 @@
 
 numba's own raises when no folder is writable, stays broken once a file is damaged, and can pair a signature with the
 wrong code when two first runs race. Here each compiled form is one self-checking file, written atomically.
+
+This uses private members of numba, which is why pyproject.toml has an upper bound on its version.
 """
 
 import hashlib
@@ -21,7 +23,7 @@ import numba
 from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 
-_DIGEST_SIZE = 32
+_DIGEST_SIZE = 32  # bytes of SHA-256
 _CORE = Path(__file__).parent
 _CORE_IMPORT = re.compile(rb"^from vspsep_cli\.core(?:\.| import )(\w+)", re.MULTILINE)
 
@@ -96,6 +98,8 @@ def _can_write(folder: Path) -> bool:
 
 def _private_temporary_folder() -> list[Path]:
     """A cache holds code to run, so it must be one that no other user can write to."""
+    if not hasattr(os, "getuid"):  # Windows, where this cannot be made sure of
+        return []
     with suppress(OSError):
         folder = Path(tempfile.gettempdir()) / f"vspsep-{os.getuid()}"
         folder.mkdir(mode=0o700, exist_ok=True)

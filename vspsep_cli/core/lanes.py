@@ -1,133 +1,141 @@
 """Short vectors that a kernel can hold in registers.
 
 LLVM vectorises a plain loop by passing its sums through memory, after checking at run time that no arrays overlap.
-Sums kept in `Lanes` stay in registers for a whole loop, on any processor. Nothing here checks bounds.
+Sums kept in `Lanes` stay in registers for a whole loop, on any processor. `+`, `-`, `*` and `/` work lane by lane,
+and a real number stands for itself in every lane.
+
+Each function is written here in NumPy, and that is what runs under `NUMBA_DISABLE_JIT=1`. Compiled, it is the
+instructions that its decorator names, which check no bounds.
 """
 
-import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+import numba
+import numpy as np
+from numba.extending import intrinsic, register_jitable
 
-REAL_LANES = 32
+from vspsep_cli.core.lane_instructions import (
+    Definition,
+    choosing,
+    filling,
+    interpolating,
+    loading,
+    rooting,
+    shuffling,
+    storing,
+    testing,
+)
+
+REAL_LANES = 32  # four of the usual registers, whose independent sums keep the processor's pipelines full
 COMPLEX_LANES = REAL_LANES // 2  # real and imaginary parts alternate, as they do in memory
-
-_VECTOR = ir.VectorType(ir.FloatType(), REAL_LANES)
-_INDICES = ir.VectorType(ir.IntType(32), REAL_LANES)
+SHORT_LANES = 8  # one register, for work that comes in short runs
 
 Lanes = Any
+Index = tuple[int, ...]
+
+inlined = register_jitable(forceinline=True)  # for a kernel's helpers, which may take and return lanes
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class _Values(np.ndarray):
+    """Lanes are values, as numbers are: after `a = b`, `a += c` leaves `b` as it was."""
+
+    __iadd__, __isub__ = np.ndarray.__add__, np.ndarray.__sub__  # type: ignore[assignment]
+    __imul__, __itruediv__ = np.ndarray.__mul__, np.ndarray.__truediv__  # type: ignore[assignment]
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+def _compiled_as(definition: Definition) -> Callable[[Callable[..., Any]], Any]:
+    return lambda plain: plain if numba.config.DISABLE_JIT else intrinsic(definition)
 
 
-_LANES = _LanesType()
+def _lanes(values: Any) -> Lanes:
+    return np.array(values, np.float32).view(_Values)
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
+def _reals_from(array: np.ndarray, index: Index) -> np.ndarray:
+    return array.reshape(-1)[np.ravel_multi_index(index, array.shape) :].view(np.float32)
+
+
+@_compiled_as(loading(REAL_LANES))
+def load(array: np.ndarray, index: Index) -> Lanes:
     """The lanes of a C-contiguous float32 or complex64 array that start at a tuple of indices."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=4, typ=_VECTOR)
-
-    return (_LANES(array, index), generate) if _holds_lanes(array) else None
+    return _lanes(_reals_from(array, index)[np.arange(REAL_LANES)])
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values), align=4)
-
-    return (types.void(array, index, _LANES), generate) if _holds_lanes(array) else None
+@_compiled_as(loading(SHORT_LANES))
+def load_short(array: np.ndarray, index: Index) -> Lanes:
+    return _lanes(_reals_from(array, index)[np.arange(SHORT_LANES)])
 
 
-@intrinsic
-def filled(_: Any, value: Any) -> Any:
+@_compiled_as(storing)
+def store(array: np.ndarray, index: Index, lanes: Lanes) -> None:
+    _reals_from(array, index)[np.arange(len(lanes))] = lanes
+
+
+@_compiled_as(interpolating)
+def interpolated(array: np.ndarray, index: Index, positions: Lanes) -> Lanes:
+    """A float32 array between its samples, linearly, at `positions` that count on from a tuple of indices."""
+    samples, whole = _reals_from(array, index), positions.astype(int)
+    return _lanes(samples[whole] + (positions - whole) * (samples[whole + 1] - samples[whole]))
+
+
+@_compiled_as(filling(REAL_LANES))
+def filled(value: float) -> Lanes:
     """One real number in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = builder.insert_element(_VECTOR(None), values[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, _INDICES(None))
-
-    return _LANES(types.float32), generate
+    return _lanes(np.full(REAL_LANES, value))
 
 
-@intrinsic
-def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+@_compiled_as(choosing)
+def if_less(left: Lanes, right: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     """Lane by lane, `then` where `left` is less than `right`, and `otherwise` elsewhere."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
-
-    return _LANES(_LANES, _LANES, _LANES, _LANES), generate
+    return _lanes(np.where(left < right, then, otherwise))
 
 
-def _holds_lanes(array: Any) -> bool:
-    return array.layout == "C" and array.dtype in (types.float32, types.complex64)
+@_compiled_as(testing)
+def any_positive(lanes: Lanes) -> bool:
+    return bool(np.any(lanes > 0))
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, values[0])
-    index = [
-        context.cast(builder, value, kind, types.intp)
-        for value, kind in zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
-    ]
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, array_type, array, index), _VECTOR.as_pointer())
+@_compiled_as(rooting)
+def square_root(lanes: Lanes) -> Lanes:
+    return np.sqrt(lanes)
 
 
-def _shuffle(source_of: Callable[[int], int]) -> Callable[[Lanes], Lanes]:
-    """A rearrangement. Sources from `REAL_LANES` on are the lanes with their signs changed."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        sources = _INDICES([source_of(lane) for lane in range(REAL_LANES)])
-        return builder.shuffle_vector(values[0], builder.fneg(values[0]), sources)
-
-    return intrinsic(lambda _, lanes: (_LANES(_LANES), generate))
+@_compiled_as(shuffling(lambda lane, _: lane & ~1))
+def real_parts(lanes: Lanes) -> Lanes:
+    """In both lanes of each number, ready to scale another."""
+    return _lanes(np.repeat(lanes[0::2], 2))
 
 
-real_parts = _shuffle(lambda lane: lane & ~1)  # in both lanes of each number, ready to scale another
-imaginary_parts = _shuffle(lambda lane: lane | 1)
-times_i = _shuffle(lambda lane: lane - 1 if lane % 2 else REAL_LANES + lane + 1)
+@_compiled_as(shuffling(lambda lane, _: lane | 1))
+def imaginary_parts(lanes: Lanes) -> Lanes:
+    return _lanes(np.repeat(lanes[1::2], 2))
 
 
-@register_jitable(forceinline=True)
+@_compiled_as(shuffling(lambda lane, count: lane - 1 if lane % 2 else count + lane + 1))
+def times_i(lanes: Lanes) -> Lanes:
+    return _lanes(np.column_stack([-lanes[1::2], lanes[0::2]]).ravel())
+
+
+@inlined
 def product(left: Lanes, right: Lanes) -> Lanes:
     """Of complex numbers; `*` works lane by lane."""
     return real_parts(left) * right + imaginary_parts(left) * times_i(right)
 
 
-@register_jitable(forceinline=True)
+@inlined
 def conjugate_product(left: Lanes, right: Lanes) -> Lanes:
     """The conjugate of `left` times `right`."""
     return real_parts(left) * right - imaginary_parts(left) * times_i(right)
 
 
-def _define(operators: tuple[Any, ...], instruction: str) -> None:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, instruction)(*values, flags=("contract",))
-
-    apply = intrinsic(lambda _, left, right: (_LANES(_LANES, _LANES), generate))
-    for each in operators:
-        overload(each)(
-            lambda left, right: (lambda left, right: apply(left, right)) if left == right == _LANES else None
-        )
+@inlined
+def at_most(lanes: Lanes, highest: Lanes) -> Lanes:
+    """NaN becomes `highest`."""
+    return if_less(lanes, highest, lanes, highest)
 
 
-_define((operator.add, operator.iadd), "fadd")
-_define((operator.sub, operator.isub), "fsub")
-_define((operator.mul,), "fmul")
-_define((operator.truediv,), "fdiv")
+@inlined
+def at_least(lanes: Lanes, lowest: Lanes) -> Lanes:
+    """NaN becomes `lowest`."""
+    return if_less(lowest, lanes, lanes, lowest)
