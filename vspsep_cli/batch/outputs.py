@@ -16,6 +16,7 @@ class Layout(Enum):
     STATIONS = auto()  # SEG-Y: one trace a station, with the z trace's header, in the input's order
     APPENDED = auto()  # SEG-Y: whatever gather each gather gives, one after another
     PANELS = auto()  # SEG-Y: likewise, of panels
+    IMAGE = auto()  # SEG-Y: one `Image`
     STATION_ROWS = auto()  # CSV: one row a station, in the input's order
     ROWS = auto()  # CSV: whatever rows each gather gives, one gather after another
     BYTES = auto()  # a whole file, ready made

@@ -15,6 +15,7 @@ from vspsep_cli.core.arrays import Integers
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError
+from vspsep_cli.formats.images import image_blocks
 from vspsep_cli.formats.recordings import blocks
 from vspsep_cli.formats.recordings.reader import FileReader
 from vspsep_cli.formats.segy.writer import Block, SegyWriter
@@ -125,16 +126,25 @@ class AppendedSink(Sink):
         else:
             block = blocks.fresh_gather_block(product, reversed)
         if len(block.samples):
-            self._write(block, self._written + np.arange(len(block.samples)))
-            self._written += len(block.samples)
+            self._append(block)
 
     def close(self) -> None:
         if not self._written:
             raise DataError(f"there is nothing to write to `{self._output.keyword}=`")
 
+    def _append(self, block: Block) -> None:
+        self._write(block, self._written + np.arange(len(block.samples)))
+        self._written += len(block.samples)
+
     def _write(self, block: Block, slots: Integers) -> None:
         with self._file.writing():
             self._writer.write(block, slots)
+
+
+class ImageSink(AppendedSink):
+    def put(self, product: Any, made_from: Gather | None = None) -> None:
+        for block in image_blocks(product):
+            self._append(block)
 
 
 class PlacedSink(AppendedSink):
@@ -235,6 +245,8 @@ def file_sinks(
 def _file_sink(output: Output, file: StagedFile, lineage: Lineage, survey: Survey | None) -> Sink:
     if output.layout is Layout.BYTES:
         return BytesSink(file)
+    if output.layout is Layout.IMAGE:
+        return ImageSink(output, file, lineage)
     if output.layout.holds_rows:
         return TableSink(output, file)
     if output.layout in (Layout.TRACES, Layout.STATIONS) and survey and lineage.recording:

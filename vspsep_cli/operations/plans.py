@@ -28,12 +28,12 @@ class Plan:
         raise NotImplementedError
 
     def product(self, output: Output) -> Any:
-        """In memory: a `Survey`, a `Table`, a list of `Panel`s, bytes or facts."""
+        """In memory: a `Survey`, a `Table`, a list of `Panel`s, an `Image`, bytes or facts."""
         if output.layout.holds_rows:
             self._fill({output.name: (rows := TableSink(output))})
             return rows.table
         self._fill({output.name: (held := ListSink())})
-        return held.products[0] if output.layout in (Layout.BYTES, Layout.FACTS) else held.products
+        return held.products[0] if output.layout in (Layout.IMAGE, Layout.BYTES, Layout.FACTS) else held.products
 
     def _fill(self, sinks: Mapping[str, Sink]) -> None:
         raise NotImplementedError
