@@ -5,9 +5,12 @@ import pytest
 
 from tests.small import shot
 from vspsep_cli.errors import DataError, TooFewLevelsError, VspsepWarning
-from vspsep_cli.survey.checks import combined, require_array
+from vspsep_cli.signal.wavelets import Ricker
+from vspsep_cli.survey.checks import Wells, below_ground, combined, require_array
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.history import Processing
+from vspsep_cli.survey.stations import Stations
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -52,3 +55,41 @@ def test_a_reversed_depth_axis_gets_a_warning():
     require_array(gather, 3)
     with pytest.warns(VspsepWarning, match="reversed"):
         require_array(gather.map(lambda traces: traces[::-1]), 3)
+
+
+def deep_waves(*events):
+    """Each event is a size, a time at the top level, and 1 for downgoing or -1 for upgoing, in fast rock."""
+    depths, times = 2000 + 15.0 * np.arange(24), 0.002 * np.arange(900)
+    along = (depths - depths[0])[:, None] / 4000
+    samples = sum(size * Ricker(35).at(times - time - way * along) for size, time, way in events)
+    noise = np.random.default_rng(0).normal(0, 0.003, samples.shape)
+    return Gather.of({"z": samples + noise}, Stations.in_well(depths), 0.002)
+
+
+def test_an_upgoing_field_is_not_taken_for_a_reversed_one():
+    require_array(deep_waves((1, 1.0, -1)), 3)
+    require_array(deep_waves((1, 1.0, -1), (0.4, 1.2, -1), (-0.3, 1.3, -1)), 3)
+    turned_over = deep_waves((1, 0.8, 1), (0.3, 0.95, 1), (0.1, 1.2, -1)).map(lambda traces: traces[::-1])
+    with pytest.warns(VspsepWarning, match="reversed"):
+        require_array(turned_over, 3)
+    require_array(replace(turned_over, history=(Processing("separate", ("--up",)),)), 3)
+
+
+def test_a_method_says_which_wells_it_handles():
+    gather = shot()
+    leaning, flat = (
+        replace(gather, stations=replace(gather.stations, inclination=np.linspace(30, steepest, 16)))
+        for steepest in (60, 90)
+    )
+    with pytest.warns(VspsepWarning, match="deviated"):
+        require_array(leaning, 3)
+    require_array(leaning, 3, Wells.DESCENDING)
+    with pytest.raises(DataError, match=r"horizontal from measured depth 403\.86 m.*vspsep separate"):
+        require_array(flat, 3, Wells.DESCENDING)
+    require_array(flat, 3, Wells.ANY)
+
+
+def test_channels_above_ground_are_left_out():
+    gather = below_ground(shot(depths=np.arange(-4.0, 12)))
+    assert gather.live.tolist() == [False] * 4 + [True] * 12
+    assert not gather["z"].samples[:4].any()

@@ -44,3 +44,24 @@ def test_picks_of_another_survey_are_refused(changes):
 def test_picks_outside_the_recording_are_refused():
     with pytest.raises(DataError, match="outside the recording"):
         table().times_for(replace(shot(), start=1.0))
+
+
+def in_flat_hole():
+    gather = shot()
+    return replace(gather, stations=replace(gather.stations, depth=np.minimum(0.9 * DEPTHS, 310.0)))
+
+
+def test_levels_at_one_vertical_depth_are_matched_by_measured_depth():
+    gather = in_flat_hole()
+    picks = table(np.random.default_rng(0).permutation(16), depth=gather.depths, measured_depth=DEPTHS)
+    np.testing.assert_array_equal(picks.times_for(gather), TIMES)
+
+
+@pytest.mark.parametrize("columns", [{}, {"measured_depth": DEPTHS}])
+def test_picks_made_before_the_trajectory_was_given_still_match(columns):
+    np.testing.assert_array_equal(table(**columns).times_for(in_flat_hole()), TIMES)
+
+
+def test_measured_depths_that_began_from_another_level_do_not_shift_the_picks():
+    picks = table(measured_depth=DEPTHS + 7.62)
+    np.testing.assert_array_equal(picks.times_for(shot().select(slice(4, None))), TIMES[4:])

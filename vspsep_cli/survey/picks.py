@@ -1,25 +1,75 @@
-"""First-break times from a table, matched to stations by record and depth."""
+"""First-break times from a table, matched to stations by record and level."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.core.arrays import Floats, Integers, Mask
+from vspsep_cli.diagnostics import Diagnostic, note
 from vspsep_cli.errors import DataError
+from vspsep_cli.survey.datums import Datums
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
 NO_ROW = -1
 _DEPTH_ROUNDING = 0.51  # m; a spreadsheet may save whole metres
+_OFFSET_ERROR = (10.0, 0.05)  # m, and a share of the offset, by which two surveyors' figures may differ
 _ENOUGH_MATCHES = 0.8  # of the rows or of the stations, whichever are fewer
+
+
+@dataclass(frozen=True)
+class MissingPicks(Diagnostic):
+    table: str
+    stations: int
+
+    @property
+    def warning(self) -> str:
+        return f"{self.table} has no pick for {self.stations} live station(s); their times follow their neighbours"
+
+
+@dataclass(frozen=True, eq=False)
+class LevelRows:
+    """Finds each station's row in a table of records, vertical depths and, if it has them, measured depths."""
+
+    record: Floats
+    depth: Floats
+    measured_depth: Floats | None = None
+
+    def of(self, stations: Stations) -> Integers:
+        """The row for each station, or `NO_ROW`.
+
+        Measured depth decides. But a table may lack it, or have been made under other geometry: with no trajectory,
+        when its `depth` was the measured one, or from more levels, when its path began higher up.
+        """
+        by_vertical = matching_rows(self._by_depth, self.depth, stations)
+        if self.measured_depth is None:
+            if np.array_equal(stations.depth, stations.measured_depth, equal_nan=True):
+                return by_vertical
+            by_measured = matching_rows(self._by_depth, self.depth, stations, stations.measured_depth)
+            return max(by_vertical, by_measured, key=_matches)
+        by_measured = matching_rows(self._by_measured_depth, self.measured_depth, stations, stations.measured_depth)
+        elsewhere = np.abs(self.depth[by_measured] - stations.depth) > _DEPTH_ROUNDING
+        if _matches(by_measured[~elsewhere]) >= _matches(by_vertical):
+            return by_measured
+        return max(by_vertical, by_measured, key=_matches)
+
+    @cached_property
+    def _by_depth(self) -> dict[int | None, Integers]:
+        return rows_by_record(self.record, self.depth)
+
+    @cached_property
+    def _by_measured_depth(self) -> dict[int | None, Integers]:
+        return self._by_depth if self.measured_depth is None else rows_by_record(self.record, self.measured_depth)
 
 
 @dataclass(frozen=True, eq=False)
 class Picks:
-    """One entry a row, in any order, NaN where a cell or a whole column is missing. `name` is for messages."""
+    """One entry a row, in any order, NaN where a cell or a whole column is missing. `name` is for messages.
+
+    `depth` is vertical. `measured_depth` is None, and the `datums` unknown, unless the table gives them.
+    """
 
     name: str
     record: Floats
@@ -27,27 +77,28 @@ class Picks:
     offset: Floats
     source_depth: Floats
     time: Floats
+    measured_depth: Floats | None = None
+    datums: Datums = field(default_factory=Datums)
 
     def check_against(self, stations: Stations, survey_name: str) -> None:
         """Refuse picks of another survey. Removed rows, and rows for shots that the survey lacks, are fine."""
-        rows = self._rows
-        found = matching_rows(rows, self.depth, stations)
+        found = self._rows.of(stations)
         matched = found != NO_ROW
         fault = None
         if len(np.unique(found[matched])) < _ENOUGH_MATCHES * min(len(self.time), len(stations)):
             fault = f"only {len(np.unique(found[matched]))} of its {len(self.time)} rows match by record and depth"
-        elif (
-            np.mean(np.abs(self.offset[found] - stations.offset)[matched] > 10 + 0.05 * stations.offset[matched]) > 0.5
-        ):
+        elif np.mean(_differ(self.offset[found][matched], stations.offset[matched])) > 0.5:
             fault = "its offsets differ"
-        elif None in rows and np.ptp(stations.offset) > 10 + np.ptp(stations.depth):
+        elif np.isnan(self.record).any() and np.ptp(stations.offset) > _OFFSET_ERROR[0] + np.ptp(
+            stations.measured_depth
+        ):
             fault = "it has no `record` column to tell the shots apart"
         if fault:
             raise DataError(f"{self.name} does not belong to {survey_name}: {fault}; run `vspsep pick` on this survey")
 
     def listed_for(self, stations: Stations) -> Floats:
         """Each station's time as the table has it, or NaN."""
-        found = matching_rows(self._rows, self.depth, stations)
+        found = self._rows.of(stations)
         return np.where(found != NO_ROW, self.time[found], np.nan)
 
     def times_for(self, gather: Gather) -> Floats:
@@ -63,13 +114,14 @@ class Picks:
         if missing.any():
             if not known.any() or np.isnan(gather.depths).any():
                 raise DataError(f"{self.name} has no pick for record {gather.stations.record[missing][0]}")
-            times[missing] = _along_depth(gather.depths[missing], gather.depths[known], times[known])
-            warn(f"{self.name} has no pick for {missing.sum()} live station(s); their times follow their neighbours")
+            along = gather.stations.measured_depth
+            times[missing] = _along_depth(along[missing], along[known], times[known])
+            note(MissingPicks(self.name, int(missing.sum())))
         return times
 
     @cached_property
-    def _rows(self) -> dict[int | None, Integers]:
-        return rows_by_record(self.record, self.depth)
+    def _rows(self) -> LevelRows:
+        return LevelRows(self.record, self.depth, self.measured_depth)
 
 
 def rows_by_record(record: Floats, depth: Floats) -> dict[int | None, Integers]:
@@ -80,14 +132,20 @@ def rows_by_record(record: Floats, depth: Floats) -> dict[int | None, Integers]:
     return {number: np.array(members) for number, members in rows.items()}
 
 
-def matching_rows(rows: dict[int | None, Integers], depth: Floats, stations: Stations) -> Integers:
-    """The table's row for each station, or `NO_ROW`. Where a depth repeats, the nth row is the nth station's."""
+def matching_rows(
+    rows: dict[int | None, Integers], depth: Floats, stations: Stations, at: Floats | None = None
+) -> Integers:
+    """The table's row for each station, or `NO_ROW`. Where a depth repeats, the nth row is the nth station's.
+
+    The stations are `at` their vertical depths, unless others are given.
+    """
+    at = stations.depth if at is None else at
     found = np.full(len(stations), NO_ROW)
-    for number, members in rows_by_record(stations.record.astype(float), stations.depth).items():
+    for number, members in rows_by_record(stations.record.astype(float), at).items():
         candidates = rows.get(number, rows.get(None))
         if candidates is None:
             continue
-        listed, wanted = np.nan_to_num(depth[candidates], nan=-1e9), np.nan_to_num(stations.depth[members], nan=-1e9)
+        listed, wanted = np.nan_to_num(depth[candidates], nan=-1e9), np.nan_to_num(at[members], nan=-1e9)
         levels, first, repeats = np.unique(listed, return_index=True, return_counts=True)
         nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, wanted)
         tolerance = min(_DEPTH_ROUNDING, np.diff(np.unique(wanted)).min(initial=np.inf) / 2)
@@ -95,6 +153,14 @@ def matching_rows(rows: dict[int | None, Integers], depth: Floats, stations: Sta
         chosen = candidates[first[nearest] + np.minimum(repeat, repeats[nearest] - 1)]
         found[members] = np.where(np.abs(levels[nearest] - wanted) <= tolerance, chosen, NO_ROW)
     return found
+
+
+def _matches(found: Integers) -> int:
+    return len(np.unique(found[found != NO_ROW]))
+
+
+def _differ(listed: Floats, offsets: Floats) -> Mask:
+    return np.abs(listed - offsets) > _OFFSET_ERROR[0] + _OFFSET_ERROR[1] * offsets
 
 
 def _along_depth(wanted: Floats, depths: Floats, times: Floats) -> Floats:

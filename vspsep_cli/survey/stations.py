@@ -12,6 +12,9 @@ from vspsep_cli.errors import DataError
 
 # Two roundings of one depth differ by less than this (m), and the channels of a fibre by more.
 SAME_LEVEL = 0.099
+ZERO_OFFSET = 1.0  # m; a source nearer than this is straight above the receiver
+_VERTICAL = 0.05  # sideways over downward, about 3°, within which a well counts as vertical
+_COORDINATE_ROUNDING = 2.0  # m
 
 
 def _left_out() -> Floats:
@@ -100,14 +103,39 @@ class Stations:
     @property
     def tool_axis(self) -> Floats:
         """(station, 3): the unit vector down the hole, as east, north and down."""
-        tilt, bearing = np.radians(self.inclination), np.radians(self.hole_azimuth)
-        return np.column_stack([np.sin(tilt) * np.sin(bearing), np.sin(tilt) * np.cos(bearing), np.cos(tilt)])
+        return axis_vectors(self.inclination, self.hole_azimuth)
+
+    @property
+    def deviated(self) -> bool:
+        """Whether the hole leans, or the receivers stray from one vertical line, by more than about 3°."""
+        sideways = np.hypot(np.ptp(self.x), np.ptp(self.y))
+        strays = sideways > max(_VERTICAL * np.ptp(self.depth), _COORDINATE_ROUNDING)
+        return bool(strays or np.radians(np.mean(self.inclination)) > _VERTICAL)
+
+    @property
+    def source_moves(self) -> bool:
+        """Whether the source follows the tool along the well, as in a walk-above survey."""
+        travel = np.hypot(np.ptp(self.source_x), np.ptp(self.source_y))
+        apart = np.hypot(np.ptp(self.x - self.source_x), np.ptp(self.y - self.source_y))
+        return bool(self.deviated and apart < travel)
 
     @property
     def azimuth(self) -> Floats:
         """Degrees clockwise from north, from source to receiver; NaN where unknown or where the two coincide."""
         east, north = self.x - self.source_x, self.y - self.source_y
         return np.where(np.hypot(east, north) > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan)
+
+
+def axis_vectors(inclination: Floats, azimuth: Floats) -> Floats:
+    """(point, 3): unit vectors as east, north and down, from degrees off the vertical and clockwise from north."""
+    tilt, bearing = np.radians(inclination), np.radians(azimuth)
+    return np.column_stack([np.sin(tilt) * np.sin(bearing), np.sin(tilt) * np.cos(bearing), np.cos(tilt)])
+
+
+def axis_angles(vectors: Floats) -> tuple[Floats, Floats]:
+    """The inverse of `axis_vectors`, for vectors of any length."""
+    east, north, down = vectors.T
+    return np.degrees(np.arctan2(np.hypot(east, north), down)), np.degrees(np.arctan2(east, north)) % 360
 
 
 def level_numbers(depth: Floats) -> Integers:

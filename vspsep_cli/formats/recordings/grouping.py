@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.formats.recordings.geometry import TraceGeometry
+from vspsep_cli.formats.recordings.trace_kinds import COMPONENTS
 from vspsep_cli.survey.config.geometry import Gathers
 from vspsep_cli.survey.config.series import Series, series_values
-from vspsep_cli.survey.stations import level_numbers
+from vspsep_cli.survey.stations import Stations, level_numbers
+
+_FOLLOWS_TOOL = 0.35  # a walk-above's source strays from the tool by under this share of the tool's sideways travel
 
 
 def find_gathers(geometry: TraceGeometry, rows: Integers, file: Integers, rule: Gathers) -> tuple[Integers, str]:
@@ -40,6 +43,27 @@ def find_gathers(geometry: TraceGeometry, rows: Integers, file: Integers, rule: 
         case "file":
             return by_appearance(file), "by file"
     return np.zeros(len(rows), np.int64), "not at all: the whole input is one gather"
+
+
+def with_walk_above_joined(gather: Integers, stations: Stations) -> Integers | None:
+    """Each station's gather, with those as one whose source followed the tool; None if no source did.
+
+    A fixed source that was shot into much of the well, such as the rig's, keeps a gather of its own.
+    """
+    if not gather.any() or not stations.deviated or not np.isfinite([stations.x, stations.source_x]).all():
+        return None
+    receivers, sources = stations.x + 1j * stations.y, stations.source_x + 1j * stations.source_y
+    counts = np.bincount(gather)
+
+    def centres(points: NDArray) -> NDArray:
+        return (np.bincount(gather, points.real) + 1j * np.bincount(gather, points.imag)) / counts
+
+    tool = centres(receivers)
+    tool_lengths = np.sqrt(np.bincount(gather, np.abs(receivers - tool[gather]) ** 2) / counts)
+    settings = np.flatnonzero(tool_lengths < 0.7 * np.std(receivers))  # half the levels give 0.5, and all give 1
+    if len(settings) < 2 or np.std((centres(sources) - tool)[settings]) >= _FOLLOWS_TOOL * np.std(tool[settings]):
+        return None
+    return by_appearance(np.where(np.isin(gather, settings), settings[0], gather))
 
 
 def groups(*keys: NDArray) -> Integers:
@@ -78,7 +102,7 @@ def configured_depths(series: Series, header_depth: Floats, gather: Integers, co
     for level in numberings:
         count = int(level.max()) + 1
         depths = series_values(series, "geometry.depths", count)
-        if depths.min() < 0:
+        if depths.min() < 0 and not any(COMPONENTS[index].on_fibre for index in np.unique(component)):
             raise SettingsError(f"`geometry.depths` reaches the negative depth {depths.min():g} m")
         if len(depths) != count:
             depths = np.array(list(dict.fromkeys(depths)))  # once stacked, the repeats are gone

@@ -6,8 +6,8 @@ from typing import Self
 import msgspec
 import numpy as np
 
-from vspsep_cli.core.arrays import Integers, Mask
-from vspsep_cli.formats.recordings import grouping
+from vspsep_cli.core.arrays import Floats, Integers, Mask
+from vspsep_cli.formats.recordings import grouping, wells
 from vspsep_cli.formats.recordings.geometry import find_geometry
 from vspsep_cli.formats.recordings.inputs import Inputs
 from vspsep_cli.formats.recordings.trace_kinds import AUXILIARY, COMPONENTS, find_kinds, place_flagged
@@ -18,7 +18,8 @@ from vspsep_cli.survey.config.geometry import Geometry
 from vspsep_cli.survey.config.headers import Headers
 from vspsep_cli.survey.gather import NO_ORIGIN, leading_origins
 from vspsep_cli.survey.readers import TraceTable, spans_of
-from vspsep_cli.survey.stations import level_numbers
+from vspsep_cli.survey.stations import Stations, level_numbers
+from vspsep_cli.survey.well import Well
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Index:
     auxiliary: Integers
     flagged: Mask
     provenance: dict[str, str]
+    well: Well
 
     @classmethod
     def of(cls, inputs: Inputs, config: Config, *, located: bool = True) -> Self:
@@ -45,24 +47,44 @@ class Index:
         gather, told_apart = grouping.find_gathers(geometry, rows, file, config.gathers)
         provenance = {"component": kinds.origin, "gathers": told_apart, **geometry.origins}
 
+        recorded = wells.recorded_measured_depths(inputs, rows) if located else None
         depth = geometry.places.depth[rows]
-        level = grouping.groups(gather, level_numbers(depth))
+        level = grouping.groups(gather, level_numbers(depth if recorded is None else recorded))
         component = place_flagged(kinds.component[rows], level)
         if config.geometry.depths is not None:
-            depth = grouping.configured_depths(config.geometry.depths, depth, gather, component)
+            header_depth, recorded = depth if recorded is None else recorded, None
+            depth = grouping.configured_depths(config.geometry.depths, header_depth, gather, component)
             level = grouping.groups(gather, level_numbers(depth))
             provenance["depth"] = "the config"
 
         station = grouping.groups(level, grouping.repeat_numbers(level, component))
         origins = _rows_at_stations(rows, station, component)
         leading = np.searchsorted(rows, leading_origins(origins))
-        level_depth = np.full(level.max() + 1, np.inf)
-        with np.errstate(invalid="ignore"):
-            np.minimum.at(level_depth, level[leading], depth[leading])
-        depths = level_depth[level[leading]]
-        stations = replace(geometry.places[rows[leading]], depth=depths, measured_depth=depths)
-        table = TraceTable(stations, origins, spans_of(np.bincount(gather[leading]).tolist()))
-        return cls(table, np.flatnonzero(~seismic), kinds.flagged, provenance)
+        stated = _at_levels(geometry.places[rows[leading]], depth[leading], level[leading])
+        recorded = None if recorded is None else recorded[leading]
+        stations, well, found = wells.placed(stated, recorded, inputs, config.geometry, None)
+        gather = gather[leading]
+        if config.gathers.by is None and (joined := grouping.with_walk_above_joined(gather, stations)) is not None:
+            gather, found["gathers"] = joined, "as a walk-above survey, whose source follows the tool"
+        table = _in_well_order(stations, origins, gather)
+        return cls(table, np.flatnonzero(~seismic), kinds.flagged, provenance | found, well)
+
+
+def _at_levels(places: Stations, depth: Floats, level: Integers) -> Stations:
+    """The stations of a level share its least depth, unless they may be strung along a flat stretch of hole."""
+    least = np.full(level.max() + 1, np.inf)
+    with np.errstate(invalid="ignore"):
+        np.minimum.at(least, level, depth)
+    shared = least[level]
+    stations = replace(places, depth=shared, measured_depth=shared)
+    return replace(stations, depth=depth) if stations.deviated else stations
+
+
+def _in_well_order(stations: Stations, origins: dict[Component, Integers], gather: Integers) -> TraceTable:
+    order = np.lexsort((stations.measured_depth, gather))
+    if (np.diff(order) != 1).any():
+        stations, origins = stations[order], {name: rows[order] for name, rows in origins.items()}
+    return TraceTable(stations, origins, spans_of(np.bincount(gather).tolist()))
 
 
 def _rows_at_stations(rows: Integers, station: Integers, component: Integers) -> dict[Component, Integers]:
