@@ -35,7 +35,7 @@ def assert_true(stations, which=slice(None), offset=300.0):
     np.testing.assert_allclose(stations.depth, DEPTH[which], atol=0.02)
     np.testing.assert_allclose(stations.x, WELL[0] + EAST[which], atol=0.05)
     np.testing.assert_allclose(stations.offset, offset + EAST[which], atol=0.05)
-    np.testing.assert_allclose(stations.inclination, np.degrees(TURN[which]), atol=1)  # chords round off a bend's end
+    np.testing.assert_allclose(stations.inclination, np.degrees(TURN[which]), atol=0.5)
     np.testing.assert_allclose(stations.hole_azimuth, 90)
 
 
@@ -70,7 +70,7 @@ def test_without_a_trajectory_the_receivers_are_the_path_in_any_order():
     recorded[np.random.default_rng(0).permutation(60)].write("in.sgy")
     (gather,) = opened()
     assert_true(gather.stations)
-    np.testing.assert_allclose(np.diff(gather.stations.measured_depth), 15, atol=1)
+    np.testing.assert_allclose(np.diff(gather.stations.measured_depth), 15, atol=0.1)
     np.testing.assert_array_equal(gather["z"].samples, recorded.samples)
 
 

@@ -21,6 +21,8 @@ def along_receivers(stations: Stations, *, measured: bool = False) -> Stations |
     """
     if not stations.deviated or not np.isfinite(stations.position).all():
         return None
+    from scipy.interpolate import CubicSpline
+
     points, point = np.unique(stations.position, axis=0, return_inverse=True)
     if measured:
         points[:, 2] = _vertical_depths(points)
@@ -39,13 +41,15 @@ def along_receivers(stations: Stations, *, measured: bool = False) -> Stations |
     if not descends or aside.max() > _OFF_THE_PATH or (bends < _SHARPEST_TURN).any():
         return None
 
-    # Headers hold depths more finely than coordinates, so depth places a level wherever the hole is not flat.
-    descent = directions[chord, 2]
-    np.divide(from_corner[:, 2], descent, out=run, where=descent > _LEAST_DESCENT)
     at_corners = points[corners[0], 2] + np.append(0, np.cumsum(lengths))
+    path = CubicSpline(at_corners, points[corners])
     along = at_corners[chord] + run
-    tangents = np.gradient(points[corners], at_corners, axis=0, edge_order=min(len(chords), 2))  # type: ignore[call-overload]
-    inclination, azimuth = axis_angles(np.column_stack([np.interp(along, at_corners, part) for part in tangents.T]))
+    # Headers hold depths more finely than coordinates, so depth places a level wherever the hole is not flat.
+    descent = path(along, 1)[:, 2]
+    along += np.divide(
+        points[:, 2] - path(along)[:, 2], descent, out=np.zeros(len(along)), where=descent > _LEAST_DESCENT
+    )
+    inclination, azimuth = axis_angles(path(along, 1))
     point = point.ravel()
     return replace(
         stations,
