@@ -1,0 +1,95 @@
+"""What a trace should hold, by the levels around it."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
+from vspsep_cli.methods.conditioning.repairs.working import TINY, WorkingTraces
+from vspsep_cli.signal.spectra import energy_quantile
+
+SLOWEST = 900.0  # m/s along the hole; slower than tube waves and most S waves
+_NEIGHBOURS = 10
+_DENSE = 1 / 12  # of a wavelength; levels this close need no account of moveout
+_SMOOTH_OVER = 0.25  # of a wavelength: the standard deviation of the Gaussian covariance between dense levels
+_NUGGET = 0.003  # the share of a dense level's power that is taken to be its own
+_FRAME = 10  # periods, within which the same plane waves are taken to cross the neighbours
+_REWEIGHTINGS = 6
+_LEAST_NOISE = 1e-4  # of a frame's power
+_MOST_SLOWNESSES = 301
+
+
+def nearest(traces: WorkingTraces, row: int, usable: Mask, count: int) -> Integers:
+    """One usable station from each of the `count` nearest other levels."""
+    others = np.flatnonzero(usable & (traces.level != traces.level[row]))
+    others = others[np.unique(traces.level[others], return_index=True)[1]]
+    return others[np.argsort(np.abs(traces.along[others] - traces.along[row]), kind="stable")[:count]]
+
+
+def predicted(traces: WorkingTraces, row: int, usable: Mask) -> Floats:
+    """The trace that the usable levels nearby imply at this one. Zeros if there are none."""
+    near = nearest(traces, row, usable, _NEIGHBOURS)
+    if len(near) < 2:
+        return np.zeros(traces.samples.shape[1])
+    apart = traces.along[near] - traces.along[row]
+    if traces.spacing < _DENSE * traces.wavelength:
+        return _smooth_weights(apart / (_SMOOTH_OVER * traces.wavelength)) @ traces.samples[near]
+    return _by_plane_waves(traces.samples[near].astype(float), apart / traces.interval, traces.period)
+
+
+def _smooth_weights(apart: Floats) -> Floats:
+    """Kriging under a Gaussian covariance."""
+    among = np.exp(-0.5 * np.square(apart[:, None] - apart)) + _NUGGET * np.eye(len(apart))
+    return np.linalg.solve(among, np.exp(-0.5 * np.square(apart)))
+
+
+def _by_plane_waves(samples: Floats, apart: Floats, period: float) -> Floats:
+    """Frame by frame, the plane waves that cross the neighbours, summed where `apart` is 0.
+
+    `apart` is in metres over the sample interval, so that a slowness times it is a delay in samples.
+    """
+    length, hop = samples.shape[1], round(_FRAME * period / 2)
+    padded = np.pad(samples, ((0, 0), (hop, 2 * hop)))
+    frames = sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop] * np.hanning(2 * hop + 1)[:-1]
+    margin = hop // 2  # of zeros on each side, into which a shifted frame may move
+    size = 2 * (hop + margin)
+    spectra = fft.rfft(np.pad(frames, ((0, 0), (0, 0), (margin, margin)))).transpose(1, 2, 0)
+    count = min(energy_quantile(np.square(np.abs(spectra)).sum(axis=(0, 2)), 0.9999) + 2, round(5 * size / period))
+    frequencies = fft.rfftfreq(size)[:count]
+
+    cycles_across = np.ptp(apart) / SLOWEST * 2 / period
+    slownesses = np.linspace(-1, 1, min(2 * round(3 * cycles_across) + 21, _MOST_SLOWNESSES)) / SLOWEST
+    waves = np.exp(-2j * np.pi * slownesses[:, None, None] * frequencies[:, None] * apart)
+    pieces = fft.irfft(_summed_waves(spectra[:, :count], waves), size)
+
+    whole = np.zeros(padded.shape[1] + size)
+    for number, piece in enumerate(pieces):
+        whole[number * hop : number * hop + size] += piece
+    return whole[hop + margin : hop + margin + length]
+
+
+def _summed_waves(spectra: Complexes, waves: Complexes) -> Complexes:
+    """Sparse Bayesian learning (Tipping, 2001), with one power for each slowness at all frequencies.
+
+    Sharing it is what tells a wave from its aliases. `spectra` are (frame, frequency, level), `waves` are
+    (slowness, frequency, level), and the result is (frame, frequency).
+    """
+    frames, frequencies, levels = spectra.shape
+    sizes = np.sqrt(np.square(np.abs(spectra)).mean(axis=2)) + TINY
+    data, weights = spectra / sizes[..., None], sizes / sizes.sum(axis=1, keepdims=True)
+    outer = (waves[..., None] * waves[..., None, :].conj()).reshape(len(waves), -1)
+    outer_transposed, steering = outer.conj().T, waves.conj().transpose(1, 2, 0).copy()
+    powers, noise = np.full((frames, len(waves)), 1 / len(waves)), np.full(frames, 0.1)
+    for _ in range(_REWEIGHTINGS):
+        covariance = (powers @ outer).reshape(frames, frequencies, levels, levels)
+        inverse = np.linalg.inv(covariance + noise[:, None, None, None] * np.eye(levels))
+        whitened = (inverse @ data[..., None])[..., 0]
+        beams = (whitened.swapaxes(0, 1) @ steering).swapaxes(0, 1)
+        summed = np.einsum("wp,wfp->wf", powers, beams)
+        # Each power is scaled by what its beam holds over what the present covariance expects it to.
+        weighted = inverse * weights[..., None, None]
+        expected = (weighted.reshape(frames, -1) @ outer_transposed).real
+        powers = powers * np.einsum("wf,wfp->wp", weights, np.square(np.abs(beams))) / expected
+        held = np.einsum("wf,wfl->w", weights, np.square(np.abs(whitened)))
+        noise = np.maximum(noise * held / np.einsum("wfll->w", weighted).real, _LEAST_NOISE)
+    return sizes * summed

@@ -1,0 +1,84 @@
+"""Noise above and below the signal's band. The signal comes as arrivals, and this noise is there all the time."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.core.threads import chunks
+from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, sampled
+
+_TRACES_SAMPLED = 192
+_FRAMES = 12  # side by side in a record
+_SHORTEST_FRAME = 32  # samples
+_CLEAR = 4.0  # the arrival's power over the background's, at its best frequency, below which no band can be told
+_FADED_OUT = 1.5  # the same, at the edge of its band
+_MARGIN, _STOP = 1.2, 1.6  # times that edge: where the high cut starts and ends
+_MUCH = 0.02  # of the gather's energy; less noise than this is left alone
+_SWELL = 0.3  # of the signal's best frequency, below which swell and drift are sought
+_VALLEY = 5.0  # how many times the power must fall between the swell and the signal
+_EARLY = 0.3  # the least power of swell in the first tenth of the record, over its mean
+
+
+def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
+    samples, length = traces.samples, traces.samples.shape[1]
+    if length < 4 * _SHORTEST_FRAME:
+        return []
+    some = sampled(samples, _TRACES_SAMPLED)
+    some = some / (some.std(axis=1, keepdims=True) + TINY)
+    frame_frequencies, contrast = _arrival_over_background(some)
+    best = int(contrast.argmax())
+    if contrast[best] < _CLEAR:
+        return []
+    # The cosine transform mirrors each trace, so that its ends do not ring.
+    frequencies, spectra = np.arange(length) / (2 * length), fft.dct(some, norm="ortho")
+    power = np.square(spectra).mean(axis=0)
+    response, edges = np.ones(length), []
+
+    top = frame_frequencies[_top_of_band(contrast, best)]
+    high_cut = _ramp(frequencies, _STOP * top, _MARGIN * top)
+    if power @ np.square(1 - high_cut) > _MUCH * power.sum():
+        response, edges = response * high_cut, [_MARGIN * top]
+    if bottom := _top_of_swell(spectra, frequencies, frame_frequencies[best], power @ np.square(response)):
+        response, edges = response * _ramp(frequencies, 0.7 * bottom, 1.3 * bottom), [1.3 * bottom, *edges]
+    for rows in chunks(len(samples) if edges else 0, 256):
+        samples[rows] = fft.idct(fft.dct(samples[rows]) * response.astype(np.float32))
+    return [Finding(Trouble.OUT_OF_BAND, frequency=edge / traces.interval) for edge in edges]
+
+
+def _arrival_over_background(samples: Floats) -> tuple[Floats, Floats]:
+    """Frequencies in cycles per sample, and at each the power of the strongest frame over that of a usual one."""
+    size = max(samples.shape[1] // _FRAMES, _SHORTEST_FRAME)
+    frames = sliding_window_view(np.diff(samples), size, axis=1)[:, :: size // 4]  # the difference holds swell down
+    power = np.square(np.abs(fft.rfft(frames * np.hanning(size).astype(np.float32))))
+    power = uniform_filter1d(power, 3, axis=2)
+    ratios = np.maximum(power, 0) / (np.median(power, axis=1, keepdims=True) + 1e-12 * power.max() + TINY)
+    strongest = ratios.mean(axis=2).argmax(axis=1)
+    contrast = np.median(ratios[np.arange(len(samples)), strongest], axis=0)
+    return fft.rfftfreq(size), uniform_filter1d(contrast, 3)
+
+
+def _top_of_band(contrast: Floats, best: int) -> int:
+    """Where the arrival has faded into the background, and stays there for half an octave: a notch is no edge."""
+    for index in range(max(best, 1), len(contrast)):
+        if contrast[index : index * 3 // 2 + 2].max() < _FADED_OUT:
+            return index
+    return len(contrast) - 1
+
+
+def _top_of_swell(spectra: Floats, frequencies: Floats, best: float, energy: float) -> float:
+    """The valley in the spectrum between swell and the signal, or 0 if there is no swell."""
+    power = uniform_filter1d(np.square(spectra, dtype=float).mean(axis=0), 3)
+    low = np.count_nonzero(frequencies < _SWELL * best)
+    if low < 3:
+        return 0.0
+    valley = 1 + int(power[1:low].argmin())
+    if power[:valley].max() < _VALLEY * power[valley] or power[:valley].sum() < _MUCH * energy:
+        return 0.0
+    swell = np.square(fft.idct(spectra * _ramp(frequencies, 1.3 * frequencies[valley], 0.7 * frequencies[valley])))
+    return float(frequencies[valley]) if swell[:, : len(power) // 10].mean() > _EARLY * swell.mean() else 0.0
+
+
+def _ramp(frequencies: Floats, zero: float, one: float) -> Floats:
+    return np.sin(np.pi / 2 * np.clip((frequencies - zero) / (one - zero), 0, 1)) ** 2

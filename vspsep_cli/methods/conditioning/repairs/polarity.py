@@ -1,0 +1,66 @@
+"""Reversed levels: traces that are the negative of those on both sides. A true change of sign is gradual."""
+
+import numpy as np
+from scipy import fft
+
+from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, predicted
+from vspsep_cli.methods.conditioning.repairs.working import (
+    FEWEST_LEVELS,
+    TINY,
+    Finding,
+    Trouble,
+    WorkingTraces,
+    runs,
+)
+
+_ALIKE = 0.6  # the correlation from which two traces in a row can tell each other's sign
+_PLAIN = 0.85  # one that leaves no doubt, as is needed at the end of the array
+_OPPOSITE = 0.75  # the correlation with its prediction that settles a doubtful level
+_MARGIN = 0.05  # by which one sign must beat the other; a narrow band makes both fit
+_SAME_SIZE = 2.0  # the largest ratio of amplitudes across a reversal
+
+
+def repair_polarity(traces: WorkingTraces) -> list[Finding]:
+    if not traces.is_array or traces.may_spin:
+        return []
+    correlations = _signed_correlations(traces)
+    findings = []
+    for pairs in runs(correlations != 0):
+        links = correlations[pairs]
+        signs = np.cumprod(np.sign(np.append(1, links)))
+        if len(signs) < FEWEST_LEVELS:
+            continue
+        for run in runs(signs * np.sign(signs.sum()) < 0):
+            borders = [links[index] for index in (run.start - 1, run.stop - 1) if 0 <= index < len(links)]
+            levels = traces.level[pairs.start + run.stop - 1] - traces.level[pairs.start + run.start] + 1
+            rows = np.arange(run.start, run.stop) + pairs.start
+            plain = max(borders) < -_PLAIN
+            if (plain and (len(borders) == 2 or levels <= 2)) or (len(borders) == 2 and _is_opposite(traces, rows)):
+                traces.samples[rows] *= -1
+                findings += [Finding(Trouble.REVERSED, row) for row in rows.tolist()]
+    return findings
+
+
+def _is_opposite(traces: WorkingTraces, rows: Integers) -> bool:
+    """Whether the first of these traces is the negative of what the other levels predict."""
+    others = ~np.isin(np.arange(len(traces.samples)), rows)
+    trace, prediction = traces.samples[rows[0]], predicted(traces, rows[0], others)
+    return bool(trace @ prediction < -_OPPOSITE * np.linalg.norm(trace) * np.linalg.norm(prediction))
+
+
+def _signed_correlations(traces: WorkingTraces) -> Floats:
+    """Of each trace with the next, at the delay and sign that suit them best; 0 where that settles nothing."""
+    samples = traces.samples
+    reaches = np.diff(traces.along) / SLOWEST / traces.interval + traces.period / 4
+    reach = min(int(reaches.max()), samples.shape[1] // 2)
+    length = fft.next_fast_len(samples.shape[1] + reach, real=True)
+    spectra, sizes = fft.rfft(samples, length), np.linalg.norm(samples, axis=1) + TINY
+    finer = 1 if traces.period > 16 else 4  # so that a peak between two samples is not missed
+    lags = np.arange(-reach * finer, reach * finer + 1)
+    curves = finer * fft.irfft(spectra[1:] * spectra[:-1].conj(), finer * length)[:, lags]
+    curves *= (np.abs(lags) <= finer * reaches[:, None]) / (sizes[1:] * sizes[:-1] + TINY)[:, None]
+    same, opposite = curves.max(axis=1), -curves.min(axis=1)
+    settled = (np.maximum(same, opposite) > _ALIKE) & (np.abs(same - opposite) > _MARGIN)
+    settled &= (same > opposite) | (np.abs(np.diff(np.log(sizes))) < np.log(_SAME_SIZE))
+    return np.where(same > opposite, same, -opposite) * settled
