@@ -1,9 +1,10 @@
 """Bursts: noise on one level, for a while, far above anything that the levels around it record then."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import convolve1d, maximum_filter1d
 
 from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.methods.conditioning.repairs.gaps import error_filter
 from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, nearest, predicted
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
@@ -14,6 +15,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     block_power,
     running_power,
     runs,
+    sampled,
 )
 from vspsep_cli.signal.trends import neighbourhoods
 
@@ -21,15 +23,20 @@ _COMPARED = 7  # levels, with the one that is judged
 _STANDS_OUT = 12.0  # in power, over the second strongest of the others
 _SPINNING = 3.0  # times that, where the others may face away from the wave
 _SMALLEST = 1e-4  # of the neighbours' peak power; a weaker burst does no harm
+_WHITENING_ORDER, _WHITENING_FLOOR = 6, 1e-2  # the floor keeps the whitening to the signal's band and just beyond
 _UNEXPLAINED = 3.0  # times the expected error of the prediction: where a burst starts and ends
 _BEST_PREDICTION = 0.01  # the least error that is expected of it, over the neighbours' power
 
 
 def repair_bursts(traces: WorkingTraces) -> list[Finding]:
-    if not traces.is_array:
+    if not traces.is_array or traces.samples.shape[1] < 8 * _WHITENING_ORDER:
         return []
     block = round(traces.period)
-    loud = _loud_blocks(traces, block_power(traces.samples, block))
+    # A burst that falls on a strong wave may still stand out in the frequencies where that wave is weak.
+    whitener = error_filter(sampled(traces.samples, 48), _WHITENING_ORDER, _WHITENING_FLOOR)
+    whitened = convolve1d(traces.samples, whitener, axis=1, mode="nearest")
+    whitened[:, :_WHITENING_ORDER] = whitened[:, -_WHITENING_ORDER:] = 0
+    loud = _loud_blocks(traces, block_power(traces.samples, block)) | _loud_blocks(traces, block_power(whitened, block))
     usable, findings = np.count_nonzero(loud, axis=1) == 0, []
     for row in np.flatnonzero(~usable).tolist():
         seeds = np.repeat(loud[row], block)[: traces.samples.shape[1]]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from vspsep_cli.methods.conditioning.repairs.neighbours import predicted
+from vspsep_cli.methods.conditioning.repairs.neighbours import interpolate
 from vspsep_cli.methods.conditioning.repairs.working import (
     Finding,
     Trouble,
@@ -24,7 +24,6 @@ def repair_fading(traces: WorkingTraces) -> list[Finding]:
     noise = background(power)
     usual_noise, usual_peak = (median_filter(each, _COMPARED, mode="mirror") for each in (noise, power.max(axis=1)))
     faded = noise > _NOISY * usual_noise + _SMALLEST * usual_peak
-    rows = np.flatnonzero(faded).tolist()
-    for row in rows:
-        traces.samples[row] = predicted(traces, row, ~faded)
-    return [Finding(Trouble.FADED, row) for row in rows]
+    traces.interpolated.extend(np.flatnonzero(faded).tolist())
+    interpolate(traces, traces.interpolated)
+    return [Finding(Trouble.FADED, row) for row in traces.interpolated]

@@ -37,6 +37,13 @@ def predicted(traces: WorkingTraces, row: int, usable: Mask) -> Floats:
     return _by_plane_waves(traces.samples[near].astype(float), apart / traces.interval, traces.period)
 
 
+def interpolate(traces: WorkingTraces, rows: list[int]) -> None:
+    """Replace these rows from levels that were not themselves interpolated."""
+    usable = ~np.isin(np.arange(len(traces.samples)), traces.interpolated)
+    for row in rows:
+        traces.samples[row] = predicted(traces, row, usable)
+
+
 def _smooth_weights(apart: Floats) -> Floats:
     """Kriging under a Gaussian covariance."""
     among = np.exp(-0.5 * np.square(apart[:, None] - apart)) + _NUGGET * np.eye(len(apart))

@@ -5,11 +5,12 @@ has b₁ = 2ζ and b₂ = 0; a resonance in just a part of the tool has others.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.arrays import Complexes, Floats, Mask
 from vspsep_cli.methods.conditioning.repairs.neighbours import predicted
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
@@ -32,42 +33,53 @@ _REWEIGHTINGS = 3
 _LEAST_MISFIT = 1e-7  # of the power of an arrival that holds all of the trace's energy
 _IMPROVEMENT = 4.0  # how many times the misfit to the neighbours must fall
 _SOME_IMPROVEMENT = 1.5  # the same, where the spectrum is plain; a spinning tool's neighbours predict little
-_FREER_FORM = 1.5  # how many times further it must fall, for b₁ and b₂ to be fitted too
-_MOST_POWER = 4.0  # over the usual, at any frequency of a repaired trace; division raises the noise above f₀
+_FREER_FORM = 2.5  # how many times further it must fall, for b₁ and b₂ to be fitted too
+_MOST_POWER = 4.0  # over the usual, at any frequency of a repaired trace
 
 
 def repair_ringing(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array:
         return []
-    band = Band.whole(traces.samples.shape[1], 1.0, padding=8 * traces.period)
-    spectra = band.forward(_continued(traces.samples, round(traces.period)))
+    findings = _repaired_among(traces, np.ones(len(traces.samples), bool))
+    if findings:
+        # Ringing levels that lie close together hide each other, so look again beside those that are now sound.
+        rows = [each.row for each in findings if each.row is not None]
+        beside = np.abs(traces.level[:, None] - traces.level[rows]).min(axis=1) <= _COMPARED // 2
+        beside[rows] = False
+        findings += _repaired_among(traces, beside)
+    return findings
+
+
+def _repaired_among(traces: WorkingTraces, searched: Mask) -> list[Finding]:
+    band, tail = Band.whole(traces.samples.shape[1], 1.0, padding=8 * traces.period), round(traces.period)
+    spectra = band.forward(_continued(traces.samples, tail))
     width = max(round(_SMOOTHING * band.length / traces.period), 3) | 1
     power = _smoothed_power(spectra, width)
-    usual = _usual_power(traces, power)
+    usual = uniform_filter1d(_usual_power(traces, power), 2 * width + 1).clip(0)
     floor = _BAND * usual.max(axis=1, keepdims=True) + TINY
     passed = usual / (usual + floor)
-    peaked = np.flatnonzero((power / (usual + floor)).max(axis=1) > _PEAK).tolist()
+    peaked = np.flatnonzero(searched & ((power / (usual + floor)).max(axis=1) > _PEAK)).tolist()
     guesses = {row: _guess(band.frequencies, power[row], usual[row], passed[row], width) for row in peaked}
-    suspect = np.isin(np.arange(len(power)), [row for row, (_, fit) in guesses.items() if fit > _LIKE_A_RESONANCE])
-    findings = []
-    for row in np.flatnonzero(suspect).tolist():
-        prediction = band.forward(_continued(predicted(traces, row, ~suspect), round(traces.period)))
+    suspects = [row for row in peaked if guesses[row].explained > _LIKE_A_RESONANCE]
+    usable, findings = ~np.isin(np.arange(len(power)), suspects), []
+    for row in sorted(suspects, key=lambda row: -guesses[row].explained):
+        prediction = band.forward(_continued(predicted(traces, row, usable), tail))
         level = _Level(band, spectra[row] * np.sqrt(passed[row]), prediction * np.sqrt(passed[row]), traces.period)
-        resonance, improvement = level.resonance(guesses[row][0])
-        if improvement < (_IMPROVEMENT if guesses[row][1] < _PLAINLY_A_RESONANCE else _SOME_IMPROVEMENT):
-            continue
-        restored = spectra[row] * _inverse_response(band.frequencies, resonance)
-        found = _smoothed_power(restored, 3 * width) + TINY
-        limit = (
-            _MOST_POWER
-            * uniform_filter1d(usual[row], 3 * width)
-            * max(found @ passed[row] / (usual[row] @ passed[row]), 1)
-        )
-        raised = np.abs(restored) > np.abs(spectra[row])
-        restored[raised] *= np.clip(limit / found, 0, 1)[raised]
-        traces.samples[row] = band.inverse(restored)
-        findings.append(Finding(Trouble.RINGING, row, frequency=np.exp(resonance[0]) / traces.interval))
+        resonance, improvement = level.resonance(guesses[row].resonance)
+        is_plain = traces.may_spin and guesses[row].explained > _PLAINLY_A_RESONANCE
+        if improvement > (_SOME_IMPROVEMENT if is_plain else _IMPROVEMENT):
+            restored = spectra[row] * _inverse_response(band.frequencies, resonance)
+            traces.samples[row] = band.inverse(_held_down(restored, spectra[row], usual[row], passed[row], 3 * width))
+            usable[row] = True
+            findings.append(Finding(Trouble.RINGING, row, frequency=np.exp(resonance[0]) / traces.interval))
     return findings
+
+
+def _held_down(restored: Complexes, recorded: Complexes, usual: Floats, passed: Floats, width: int) -> Complexes:
+    """The division raises whatever noise lies above the resonance, so keep that near the neighbours' power."""
+    power = _smoothed_power(restored, width) + TINY
+    limit = _MOST_POWER * usual * max(power @ passed / (usual @ passed), 1)
+    return np.where(np.abs(restored) > np.abs(recorded), np.minimum(limit / power, 1), 1) * restored
 
 
 def _continued(samples: Floats, count: int) -> Floats:
@@ -86,18 +98,29 @@ def _usual_power(traces: WorkingTraces, power: Floats) -> Floats:
     return np.stack([np.sort(power[rows], axis=0)[len(rows) // 2] for rows in near])[traces.level]
 
 
-def _guess(frequencies: Floats, power: Floats, usual: Floats, passed: Floats, width: int) -> tuple[Floats, float]:
-    """A resonance from the spectrum alone, and the share of the spectrum's departure from the usual that it explains."""
-    peak = max(frequencies[np.argmax(passed * power / (usual + TINY))], frequencies[1])
-    trials = np.log([(peak * factor, damping) for factor in (0.96, 1, 1.04) for damping in (0.02, 0.05, 0.1, 0.2)])
-    responses = np.stack([1 / _inverse_response(frequencies, trial) for trial in trials])
-    modelled = _smoothed_power(responses * np.sqrt(usual), width) + TINY
-    # Some resonances leave the frequencies above them as they are, so the fit ends soon after the peak.
-    weights = np.square(passed) * (frequencies < 1.3 * peak) + TINY
-    departures = np.log((power + TINY) / np.vstack([usual + TINY, modelled]))
-    departures -= np.average(departures, weights=weights, axis=1)[:, None]
-    without, *left = np.square(departures) @ weights
-    return trials[np.argmin(left)], 1 - min(left) / (without + TINY)
+class _Guess(NamedTuple):
+    """A resonance from a spectrum alone, and the share of its departure from the usual one that this explains."""
+
+    resonance: Floats
+    explained: float
+
+
+def _guess(frequencies: Floats, power: Floats, usual: Floats, passed: Floats, width: int) -> _Guess:
+    excess = passed * power / (usual + TINY)
+    summits = np.flatnonzero((excess == maximum_filter1d(excess, 4 * width)) & (excess > _PEAK) & (frequencies > 0))
+    guesses = [_Guess(np.zeros(2), 0.0)]
+    for peak in frequencies[summits[np.argsort(-power[summits])[:3]]]:
+        trials = np.log([(peak * factor, damping) for factor in (0.96, 1, 1.04) for damping in (0.02, 0.05, 0.1, 0.2)])
+        responses = np.stack([1 / _inverse_response(frequencies, trial) for trial in trials])
+        modelled = _smoothed_power(responses * np.sqrt(usual), width) + TINY
+        # Some resonances leave the frequencies above them as they are, so the fit ends soon after the peak.
+        weights = np.square(passed) * (frequencies < 1.3 * peak) + TINY
+        departures = np.log((power + TINY) / np.vstack([usual + TINY, modelled]))
+        departures -= np.average(departures, weights=weights, axis=1)[:, None]
+        without, *left = np.square(departures) @ weights
+        if passed[frequencies < peak].sum() > 2 * width:  # a peak at the band's lower edge shows no shape
+            guesses.append(_Guess(trials[np.argmin(left)], 1 - min(left) / (without + TINY)))
+    return max(guesses, key=lambda guess: guess.explained)
 
 
 def _inverse_response(frequencies: Floats, resonance: Floats) -> Complexes:
@@ -119,10 +142,12 @@ class _Level:
     def resonance(self, guess: Floats) -> tuple[Floats, float]:
         """The one that best accounts for the trace, and how many times it lowers the misfit."""
         spring, misfit = self._fitted(guess)
+        as_recorded = self._power(self._misfit(self.recorded, np.ones(self.band.samples)))
+        if self._improvement(as_recorded, misfit) < 1:
+            return spring, 0.0
         freer, freer_misfit = self._fitted(np.append(spring, [2 * np.exp(spring[1]) + 0.1, 0.3]))
         if self._improvement(misfit, freer_misfit) > _FREER_FORM:
             spring, misfit = freer, freer_misfit
-        as_recorded = self._power(self._misfit(self.recorded, np.ones(self.band.samples)))
         rings = np.exp(spring[1]) < 0.95 * _DAMPINGS[1]
         return spring, self._improvement(as_recorded, misfit) if rings else 0.0
 

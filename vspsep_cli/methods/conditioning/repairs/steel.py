@@ -15,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats, Mask
+from vspsep_cli.methods.conditioning.repairs.neighbours import interpolate
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
     Finding,
@@ -69,6 +70,7 @@ def repair_steel(traces: WorkingTraces) -> list[Finding]:
         is_rock = abs(velocity * stretch.rock_slowness - 1) < _OTHER_VELOCITY and not traces.component.on_fibre
         if coda[rows].sum() - left > _EXPLAINED * excess and not is_rock:
             traces.samples[rows] -= noise
+            interpolate(traces, [row for row in traces.interpolated if rows.start - order <= row < rows.stop + order])
             findings += [Finding(trouble, row) for row in range(rows.start, rows.stop)]
     return findings
 

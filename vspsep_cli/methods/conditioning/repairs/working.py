@@ -1,6 +1,6 @@
 """What every repair works on, and what it reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
@@ -52,6 +52,7 @@ class WorkingTraces:
     stations: Stations
     interval: float
     component: Component
+    interpolated: list[int] = field(default_factory=list)  # the rows that were replaced from their neighbours
 
     @property
     def along(self) -> Floats:
