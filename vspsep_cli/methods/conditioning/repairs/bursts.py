@@ -13,6 +13,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     WorkingTraces,
     background,
     block_power,
+    resolution,
     running_power,
     runs,
     sampled,
@@ -76,7 +77,7 @@ def _mend(traces: WorkingTraces, row: int, seeds: Mask, usable: Mask) -> list[sl
     misfit = running_power(trace - prediction, traces.period) + TINY
     strong = signal > np.quantile(signal, 0.7)
     error = max(float(np.quantile((misfit / signal)[strong], 0.3)), _BEST_PREDICTION)
-    expected = error * signal + 2 * noise + 1e-3 * _SMALLEST * signal.max()
+    expected = error * signal + 2 * noise + resolution(trace) ** 2 + 1e-3 * _SMALLEST * signal.max()
     spans = [span for span in runs(misfit > _UNEXPLAINED * expected) if seeds[span].any()]
     for span in spans:
         kept = np.square(_UNEXPLAINED * expected[span] / misfit[span])

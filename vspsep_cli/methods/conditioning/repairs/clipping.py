@@ -4,7 +4,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.conditioning.repairs.gaps import error_filter, filled
-from vspsep_cli.methods.conditioning.repairs.working import Finding, Trouble, WorkingTraces, sampled
+from vspsep_cli.methods.conditioning.repairs.working import Finding, Trouble, WorkingTraces, resolution, sampled
 
 _SAME = 1e-6  # values that differ by this share are one, as after a change of number format
 _FEWEST_AT_FULL_SCALE = 3  # on one trace; a symmetrical pulse has two equal samples at its top
@@ -55,8 +55,7 @@ def _at_full_scale(samples: Floats) -> dict[int, Mask]:
     clipped = {}
     for row in np.flatnonzero(reached.any(axis=0)).tolist():
         lost = at_top[row] & reached[0, row] | at_bottom[row] & reached[1, row]
-        smallest_step = np.diff(np.unique(samples[row])).min()
-        if lost.mean() < _MOST_LOST and sizes[:, row].max() > _FEWEST_STEPS * smallest_step:
+        if lost.mean() < _MOST_LOST and sizes[:, row].max() > _FEWEST_STEPS * resolution(samples[row]):
             clipped[row] = lost
     return clipped
 

@@ -78,7 +78,7 @@ def _repaired_among(traces: WorkingTraces, searched: Mask) -> list[Finding]:
 def _held_down(restored: Complexes, recorded: Complexes, usual: Floats, passed: Floats, width: int) -> Complexes:
     """The division raises whatever noise lies above the resonance, so keep that near the neighbours' power."""
     power = _smoothed_power(restored, width) + TINY
-    limit = _MOST_POWER * usual * max(power @ passed / (usual @ passed), 1)
+    limit = _MOST_POWER * usual * np.maximum(power @ passed / (usual @ passed), 1)
     return np.where(np.abs(restored) > np.abs(recorded), np.minimum(limit / power, 1), 1) * restored
 
 

@@ -13,6 +13,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     WorkingTraces,
     block_power,
     peaks,
+    resolution,
     sampled,
 )
 
@@ -25,6 +26,8 @@ _STANDS_OUT = 7.0  # standard deviations; Gaussian noise goes so far once in 4e1
 _EXPLAINS = 100.0  # the error energy that a spike must account for, in variances of what it leaves around it
 _WIDER = 30.0  # the same, for each further sample that it is taken to span
 _SMALLEST = 0.02  # of the usual trace's peak; a smaller spike does no harm
+_AT_AN_END = 5.0  # times that, at the ends of the record, where a wave that is cut off looks like a spike
+_FEWEST_COUNTS = 4  # of the recorder; a smaller spike is rounding
 _SHARPNESS = 0.25  # the least share of the spike by which it differs from the samples on both sides
 
 
@@ -36,6 +39,7 @@ def repair_spikes(traces: WorkingTraces) -> list[Finding]:
     for _ in range(_PASSES):
         whitener = error_filter(sampled(samples, 48), _ORDER, _FLOOR)
         smallest = _SMALLEST * float(np.median(peaks(sampled(samples, 48))))
+        smallest = max(smallest, _FEWEST_COUNTS * min(resolution(trace) for trace in sampled(samples, 4)))
         spikes = [
             (row, lost)
             for row, time in zip(*_candidates(samples, rows, whitener, smallest), strict=True)
@@ -90,6 +94,8 @@ def _extent(trace: Floats, time: int, whitener: Floats, smallest: float) -> Inte
     if best is None or best[1] < smallest:
         return None
     lost, size = best
+    if min(lost[0], len(trace) - 1 - lost[-1]) < _ORDER and size < _AT_AN_END * smallest:
+        return None
     steps = np.abs(np.diff(trace[max(lost[0] - 1, 0) : lost[-1] + 2]))
     return lost if min(steps[0], steps[-1]) > _SHARPNESS * size or _is_small_beside(trace, lost, size) else None
 

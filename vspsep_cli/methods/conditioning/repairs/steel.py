@@ -202,7 +202,7 @@ class _Fit:
         """(frequency, level): the sum of each span's two waves."""
         down = np.exp(-2j * np.pi * np.outer(self.frequencies, self.along - self.along[0]) / spans.velocity)
         masks = spans.masks(len(self.along))[:, None]
-        shapes = np.concatenate([masks * down, masks * down.conj()])
+        shapes: np.ndarray = np.concatenate([masks * down, masks * down.conj()])
         effects = self._whitened(shapes).swapaxes(0, 1)
         normal = effects.conj() @ effects.mT
         normal += (1e-6 * np.einsum("fii->f", normal)[:, None, None] + TINY) * np.eye(len(shapes))
@@ -219,7 +219,7 @@ class _Fit:
         return min(trials, key=self.misfit)
 
     def _can_end_at(self, ends: tuple[int, ...]) -> bool:
-        return ends[0] >= 0 and ends[-1] <= len(self.along) and min(np.diff(ends)) >= _FEWEST_LEVELS
+        return bool(ends[0] >= 0 and ends[-1] <= len(self.along) and np.diff(ends).min() >= _FEWEST_LEVELS)
 
 
 def _moved(ends: tuple[int, ...], index: int, move: int) -> tuple[int, ...]:

@@ -91,6 +91,12 @@ def peaks(samples: Floats) -> Floats:
     return np.maximum(samples.max(axis=-1), -samples.min(axis=-1))
 
 
+def resolution(trace: Floats) -> float:
+    """The least step between its values: one count of a recorder that stores whole numbers."""
+    steps = np.diff(np.unique(trace))
+    return float(steps.min()) if len(steps) else 0.0
+
+
 def sampled(rows: np.ndarray, count: int) -> np.ndarray:
     """At most `count` rows, evenly spaced: enough for what a whole gather has in common."""
     return rows[:: -(-len(rows) // count)]
