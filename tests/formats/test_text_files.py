@@ -83,6 +83,10 @@ def test_config_refusals(content, words):
         'sep=,\r\n"top","vp","vs"\r\n0,"1,800",900\r\n304.8,"2,250.5","1,200"\r\n',
         "top;vp;vs\nm;m/s;km/s\n0;1.800;0,9\n304,8;2.250,5;1,2\n",
         "top,vp,vs,note\n-,-,-,-\n0,1800,900\n,,,a remark\n304.8,2250.5,1200\n",
+        "# top vp vs\n0 1800 900\n304.8 2250.5 1200\n",
+        "top (ft) vp (m/s) vs (m/s)\n0 1800 900\n1000 2250.5 1200\n",
+        "Top depth   Note     P velocity   S velocity\n  0.0                 1800.0        900\n"
+        "304.8       shale     2250.5       1200\n304.8       shale     2250.5       1200\n",
         "# layers\ntop   vp     vs\n0     1.8e3  900\n304.8 2250.5 1200\n",
     ],
 )
@@ -110,35 +114,6 @@ def test_table_spellings(content):
 def test_table_refusals(content, words):
     with pytest.raises(SettingsError, match=f"layers.csv: .*{words}"):
         read_velocities(saved(content, "layers.csv"))
-
-
-def las(curves, *rows):
-    header = "~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nNULL. -999.25 :\nWELL. Nº 7 : name\n~Curve\n"
-    return saved(
-        (header + "".join(f"{curve} :\n" for curve in curves) + "~A\n" + "\n".join(rows)).encode("cp1252"), "A.LAS"
-    )
-
-
-def test_a_log_per_foot_with_nulls_logged_upward():
-    curves = ["DEPT.FT", "DT.US/F", "DTS.US/F", "RHOB.G/C3"]
-    rows = ["1030 50 100 2.5", "1020 -999.25 150 2.4", "1010 100 -999.25 -999.25", "1000 100 200 2.2"]
-    model = read_velocities(las(curves, *rows))
-    np.testing.assert_allclose(model.top, [304.8, 307.848, 313.944])
-    np.testing.assert_allclose([model.vp, model.vs], [[3048, 3048, 6096], [1524, 1524, 3048]])
-    np.testing.assert_allclose(model.density, [2200, 2300, 2500])
-
-
-def test_a_log_with_no_shear_curve_serves_until_vs_is_needed():
-    model = read_velocities(las(["DEPT.M", "DTCO.us/m"], "100 400", "101 250"))
-    assert model.vp_at([100.5, 200]) == pytest.approx([2500, 4000])
-    with pytest.raises(SettingsError, match="needs `vs`"):
-        model.vs_at([100])
-
-
-@pytest.mark.parametrize(("curve", "words"), [("GR.API", "no P velocity.*GR"), ("DT.", "DT has the unit ``")])
-def test_log_refusals(curve, words):
-    with pytest.raises(SettingsError, match=words):
-        read_velocities(las(["DEPT.M", curve], "100 80", "101 81"))
 
 
 def test_text_in_a_cell_is_not_a_formula():

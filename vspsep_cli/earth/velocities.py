@@ -8,12 +8,18 @@ from numpy.typing import ArrayLike
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.errors import SettingsError
 
+FASTEST_ROCK = 8500.0  # m/s, that of peridotite
 _SLOWEST_P = 50.0  # m/s; anything less is a velocity in km/s
 _FASTEST_P = 20_000.0  # m/s
 _LIGHTEST = 100.0  # kg/m³; anything less is a density in g/cm³
 _WATER_DENSITY = 1000.0  # kg/m³
 _LOWEST_Q = 2.0  # anything less is 1/Q or a damping ratio, and barely a wave
 _THOMSEN_RANGE = (-0.4, 1.0)  # wider than any rock measured; anything more is a percentage
+
+
+def gardner_density(vp: Floats) -> Floats:
+    """The usual density (kg/m³) of sedimentary rock with this velocity (m/s), after Gardner et al. (1974)."""
+    return 310 * vp**0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +95,8 @@ class VelocityModel:
         return self.vs[layers]
 
     def density_at(self, depths: ArrayLike) -> Floats:
-        """Where none was given, that of water or of Gardner et al. (1974)."""
-        usual = np.where(self.vs == 0, _WATER_DENSITY, 310 * self.vp**0.25)
+        """Where none was given, that of water or Gardner's."""
+        usual = np.where(self.vs == 0, _WATER_DENSITY, gardner_density(self.vp))
         return np.where(np.isnan(self.density), usual, self.density)[self.layer_at(depths)]
 
     def _check(self) -> None:

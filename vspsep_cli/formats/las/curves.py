@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.errors import DataError
+from vspsep_cli.errors import DataError, SettingsError
 from vspsep_cli.formats.las.rows import number_in, read_rows
 from vspsep_cli.formats.las.sections import LOG, Entry, Section, split_sections
 from vspsep_cli.formats.tables.numbers import USUAL_NULLS
@@ -108,6 +108,18 @@ class LasFile:
             Curve(entry.mnemonic, unit, entry.description, values)
             for entry, unit, values in zip(definition, units, rows.T, strict=True)
         ]
+
+
+def curves_named(curves: list[Curve], name: str, key: str) -> list[Curve]:
+    """Those of the mnemonic that the config's `log` gives under `key`. `DT:2` is the second of several called DT."""
+    mnemonic, _, number = name.strip().upper().partition(":")
+    found = [curve for curve in curves if curve.mnemonic == mnemonic]
+    if number:
+        found = [curve for place, curve in enumerate(found, 1) if str(place) == number]
+    if not found:
+        held = ", ".join(curve.mnemonic for curve in curves[:40])
+        raise SettingsError(f"`log.{key}` names the curve {name}, but it holds {held}")
+    return found
 
 
 def _unit(entry: Entry) -> str:

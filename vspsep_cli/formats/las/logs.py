@@ -1,90 +1,158 @@
-"""A LAS log as a table of velocities, with a layer for each row."""
+"""A LAS file's sonic and density curves as a `WellLog`: which curves serve, and in what units."""
 
-import io
-import logging
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import lasio
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats
-from vspsep_cli.diagnostics import warn
-from vspsep_cli.errors import DataError
+from vspsep_cli.core.arrays import Floats, Integers, Mask
+from vspsep_cli.diagnostics import Diagnostic, note, warn
+from vspsep_cli.earth.logs import POSSIBLE, WellLog
+from vspsep_cli.errors import DataError, blamed_on
+from vspsep_cli.formats.las.curves import LARGEST_LOG, Curve, LasFile, curves_named
+from vspsep_cli.formats.las.depths import log_depths
+from vspsep_cli.formats.sources import name_of
 from vspsep_cli.formats.text import read_text
 from vspsep_cli.formats.units import Dimension
-from vspsep_cli.survey.products import Table
+from vspsep_cli.survey.config import Config
 
-LARGEST_LOG = 1 << 28  # bytes
-_VERTICAL_DEPTH = ("TVD",)
-_COMPRESSIONAL = ("VP", "VELP", "PVEL", "VEL", "DTCO", "DTC", "DTP", "DT", "DT4P", "DT24", "DTLF", "AC", "SONIC")
-_SHEAR = ("VS", "VELS", "SVEL", "DTSM", "DTS", "DTSH", "DT4S", "ACS")
-_DENSITY = ("RHOB", "RHOZ", "RHO", "DEN", "DENS", "ZDEN", "DENSITY")
-
-logging.getLogger("lasio").addHandler(logging.NullHandler())
-
-
-def read_log(path: Path) -> Table:
-    text = read_text(path, LARGEST_LOG)
-    try:
-        log = lasio.read(io.StringIO(text), mnemonic_case="upper")
-    except Exception as error:  # lasio raises many kinds for a damaged file
-        raise DataError(f"it is not a LAS log that can be read: {str(error).strip().splitlines()[-1]}") from None
-    sonic = _curve(log, _COMPRESSIONAL)
-    if sonic is None:
-        held = ", ".join(curve.mnemonic for curve in log.curves) or "no curves"
-        raise DataError(f"it has no P velocity or sonic curve ({', '.join(_COMPRESSIONAL)}); it holds {held}")
-    index = log.curves[0] if (vertical := _curve(log, _VERTICAL_DEPTH)) is None else vertical
-    depth_unit = index.unit or (log.well["STRT"].unit if "STRT" in log.well else "")
-    depth = _numbers(index) * _size(index, depth_unit, Dimension.LENGTH)
-    if "NULL" in log.well:
-        depth[_numbers(index) == log.well["NULL"].value] = np.nan
-    vp, vs, density = _velocity(sonic), np.full(len(depth), np.nan), np.full(len(depth), np.nan)
-    if (shear := _curve(log, _SHEAR)) is not None:
-        vs = _velocity(shear)
-    if (bulk := _curve(log, _DENSITY)) is not None:
-        density = _positive(bulk) * _size(bulk, bulk.unit, Dimension.DENSITY)
-    if 0 < (spikes := vs >= vp).sum() < 0.1 * np.isfinite(vs).sum():
-        warn(f"{path}: `vs` is at or above `vp` on {spikes.sum()} row(s), which are treated as null")
-        vs[spikes] = np.nan
-    usable = np.flatnonzero(np.isfinite(depth) & np.isfinite(vp))
-    if not len(usable):
-        raise DataError(f"its curve {sonic.mnemonic} is null throughout")
-    top, first = np.unique(depth[usable], return_index=True)
-    rows = usable[first]
-    vs = vp[rows] * _bridged(top, (vs / vp)[rows])
-    return Table({"top": top, "vp": vp[rows], "vs": vs, "density": _bridged(top, density[rows])})
+_MNEMONICS = {  # best first
+    "vp": "VP VELP PVEL VEL DTCO DTC DTP DT DT4P DT24 DTLF AC SONIC DTL DTLN DTCOMP DELT",
+    "vs": "VS VELS SVEL DTSM DTS DTSH DT4S ACS DTSD DTSHEAR",
+    "density": "RHOB RHOZ RHO DEN DENS ZDEN DENSITY RHO8 DENB ZDNC",
+}
+# What is added to a mnemonic for a second run or an edited copy, as in DT_R2 or RHOB_EDIT.
+_VERSION = r"[_-](\d+|R(UN)?\d+|ED|EDIT|EDITED|CS|CAL|RAW|FINAL|SPL|MERGED?|LOG|WL|LWD)|\[\d+\]"
+_POSITIVE_NULLS = (999.25, 999.0, 999.99, 9999.0, 9999.25, 9999.99, 99999.0)
+_AS_LONG = 0.95  # of the longest curve's readings; among such curves, the best name wins
+_AGREEMENT = 0.05  # the median fraction by which two curves may differ, and still measure one thing
+_USUAL_VS_RATIOS = (0.25, 0.75)  # of vs to vp; a wrong guess of feet or metres would fall outside
+_SLOWEST_LOG = 1200.0  # m/s; sonic tools cannot read P waves much slower than the mud
 
 
-def _curve(log: lasio.LASFile, names: tuple[str, ...]) -> lasio.CurveItem | None:
-    return next((curve for name in names for curve in log.curves if curve.original_mnemonic.upper() == name), None)
+@dataclass(frozen=True)
+class CurvesUsed(Diagnostic):
+    """The curves that gave `depth`, `vp`, `vs` and `density`. Those after a `+` fill the gaps of the first."""
+
+    log: str
+    curves: dict[str, str]
+
+    def __str__(self) -> str:
+        return ",".join(f"{quantity}={names}" for quantity, names in self.curves.items())
 
 
-def _numbers(curve: lasio.CurveItem) -> Floats:
-    try:
-        return np.array(curve.data, dtype=float)
-    except ValueError:
-        raise DataError(f"the curve {curve.mnemonic} holds text where numbers should be") from None
+@dataclass(frozen=True)
+class LogReading:
+    log: WellLog
+    used: CurvesUsed
 
 
-def _positive(curve: lasio.CurveItem) -> Floats:
-    """Logs often hold -999 or 0 for null, whatever their header declares."""
-    values = _numbers(curve)
-    return np.where(values > 0, values, np.nan)
+def read_log(path: Path, config: Config | None = None) -> LogReading:
+    with blamed_on(name_of(path)):
+        return log_from_text(name_of(path), read_text(path, LARGEST_LOG), config or Config())
 
 
-def _size(curve: lasio.CurveItem, unit: str, *dimensions: Dimension) -> float:
-    if size := next(filter(None, (dimension.size_of(unit) for dimension in dimensions)), None):
-        return size
-    known = ", ".join(dimension.known_units for dimension in dimensions)
-    raise DataError(f"the curve {curve.mnemonic} has the unit `{unit}`; give it one of {known} in the ~Curve section")
+def log_from_text(name: str, text: str, config: Config) -> LogReading:
+    las = LasFile.parsed(text)
+    curves = las.curves()
+    depths = log_depths(name, las, curves, config)
+    readings: dict[str, Floats] = {}
+    used = {"depth": depths.curve}
+    for quantity in _MNEMONICS:
+        wanted = getattr(config.log, quantity)
+        candidates = curves_named(curves, wanted, quantity) if wanted else _by_usual_names(curves, quantity)
+        if quantity == "vp" and not candidates:
+            held = ", ".join(curve.mnemonic for curve in curves[:40])
+            raise DataError(f"it has no P velocity or sonic curve of a usual name; set `log.vp` to one of {held}")
+        if converted := _in_project_units(name, candidates, quantity, readings.get("vp")):
+            readings[quantity], used[quantity] = _spliced(name, converted, quantity)
+    rows = _rows_going_down(depths.vertical, depths.measured, np.isfinite(readings["vp"]))
+    readings = {quantity: values[rows] for quantity, values in readings.items()}
+    log = WellLog.edited(name, depths.vertical[rows], depths.measured[rows], readings)
+    if np.median(log.vp) < _SLOWEST_LOG:
+        warn(f"{name}: {used['vp']} gives about {np.median(log.vp):.0f} m/s, slower than water; check its unit")
+    note(curves_used := CurvesUsed(name, used))
+    return LogReading(log, curves_used)
 
 
-def _velocity(curve: lasio.CurveItem) -> Floats:
-    values = _positive(curve) * _size(curve, curve.unit, Dimension.VELOCITY, Dimension.SLOWNESS)
-    return 1 / values if Dimension.SLOWNESS.size_of(curve.unit) else values
+def _by_usual_names(curves: list[Curve], quantity: str) -> list[Curve]:
+    patterns = [name + ending for ending in ("", f"({_VERSION})") for name in _MNEMONICS[quantity].split()]
+    return [curve for pattern in patterns for curve in curves if re.fullmatch(pattern, curve.mnemonic)]
 
 
-def _bridged(depth: Floats, values: Floats) -> Floats:
-    """Nulls filled from the rows on either side, or past the curve's ends from its last row."""
-    known = np.isfinite(values)
-    return np.interp(depth, depth[known], values[known]) if known.any() else values
+def _in_project_units(name: str, curves: list[Curve], quantity: str, vp: Floats | None) -> list[Curve]:
+    """Those that have readings, and a unit that is known. Only the lack of a P velocity stops the reading."""
+    converted, faults = [], []
+    for curve in curves:
+        is_reading = (curve.values > 1e-30) & ~np.isin(curve.values, _POSITIVE_NULLS)
+        if not is_reading.any():
+            continue
+        curve = replace(curve, values=np.where(is_reading, curve.values, np.nan))
+        try:
+            values = _density(curve) if quantity == "density" else _velocity(name, curve, vp)
+            converted.append(replace(curve, values=values))
+        except DataError as fault:
+            faults.append(fault)
+    if quantity == "vp" and not converted:
+        raise faults[0] if faults else DataError(f"its curve {curves[0].mnemonic} is null throughout")
+    for fault_found in faults:
+        warn(f"{name}: {fault_found}; it is left out")
+    return converted
+
+
+def _velocity(name: str, curve: Curve, vp: Floats | None) -> Floats:
+    """A shear slowness with no unit is told by its ratio to `vp`."""
+    if size := Dimension.VELOCITY.size_of(curve.unit):
+        return size * curve.values
+    if size := Dimension.SLOWNESS.size_of(curve.unit):
+        return 1 / (size * curve.values)
+    if vp is not None and curve.mnemonic.startswith(("DT", "AC")) and np.isfinite(vp * curve.values).any():
+        for unit in ("us/ft", "us/m"):
+            vs = _velocity(name, replace(curve, unit=unit), None)
+            if _USUAL_VS_RATIOS[0] < np.nanmedian(vs / vp) < _USUAL_VS_RATIOS[1]:
+                warn(f"{name}: the curve {curve.mnemonic} has the unit `{curve.unit}`, and is taken to be in {unit}")
+                return vs
+    raise DataError(
+        f"the curve {curve.mnemonic} has the unit `{curve.unit}`; give it one such as us/ft, us/m, m/s or ft/s "
+        "in the ~Curve section"
+    )
+
+
+def _density(curve: Curve) -> Floats:
+    """Grams and kilograms differ so much that the values tell the unit, where it is missing or wrong."""
+    least, most = POSSIBLE["density"]
+    for size in filter(None, (Dimension.DENSITY.size_of(curve.unit), 1.0, 1e3)):
+        if least <= size * np.nanmedian(curve.values) <= most:
+            return size * curve.values
+    raise DataError(f"the curve {curve.mnemonic} holds values such as {np.nanmedian(curve.values):g}, and no density")
+
+
+def _spliced(name: str, curves: list[Curve], quantity: str) -> tuple[Floats, str]:
+    """The curve with the most possible readings, its gaps filled from others that agree with it; and their names."""
+    least, most = POSSIBLE[quantity]
+    counts = [np.sum((curve.values >= least) & (curve.values <= most)) for curve in curves]
+    first = curves[next(index for index, count in enumerate(counts) if count >= _AS_LONG * max(counts))]
+    values, names = first.values, [first.mnemonic]
+    for other in (curves[index] for index in np.argsort(np.negative(counts), kind="stable")):
+        ratios = other.values / values
+        if np.isfinite(ratios).any() and abs(difference := np.nanmedian(ratios) - 1) > _AGREEMENT:
+            warn(
+                f"{name}: {other.mnemonic} differs from {first.mnemonic}, which is used, by {abs(difference):.0%}; "
+                f"name the right curve with `log.{quantity}`"
+            )
+        elif (gaps := np.isnan(values) & np.isfinite(other.values)).any():
+            values = np.where(gaps, other.values, values)
+            names.append(other.mnemonic)
+    return values, "+".join(names)
+
+
+def _rows_going_down(vertical: Floats, measured: Floats, has_reading: Mask) -> Integers:
+    """Where a depth repeats, the first row with a reading. Rows where the hole runs level or climbs are left out."""
+    along = np.where(np.isfinite(measured), measured, vertical)
+    rows = np.lexsort((~has_reading, along))
+    rows = rows[np.isfinite(vertical[rows])]
+    if not len(rows):
+        raise DataError("none of its rows lies within the well's trajectory; check the units of both")
+    deepest_so_far = np.maximum.accumulate(vertical[rows].round(4))
+    return rows[np.diff(deepest_so_far, prepend=-np.inf) > 0]

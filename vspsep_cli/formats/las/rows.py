@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import held_back, note_all, warn
 from vspsep_cli.errors import DataError
 from vspsep_cli.formats.las.sections import Line
 from vspsep_cli.formats.tables.fixed_width import Ruler, words
@@ -25,18 +25,14 @@ def read_rows(lines: list[Line], count: int, wrapped: bool) -> Floats:
     delimiter = _delimiter([text for _, text in lines[:_SAMPLED_LINES]])
     # Some wrapped files deny it, but the index alone on the first line gives them away.
     wrapped |= count > 1 and [len(_cells(text, delimiter)) > 1 for _, text in lines[:2]] == [False, True]
-    numbers = array("d")
-    for cells in (_wrapped_rows if wrapped else _plain_rows)(lines, count, delimiter):
-        try:
-            numbers.extend([float(cell) for cell in cells])
-        except ValueError:
-            numbers.extend([number_in(cell) for cell in cells])
-    if not numbers:
-        raise DataError("its data section has no whole row")
-    rows = np.array(numbers).reshape(-1, count)
-    rows[~np.isfinite(rows)] = np.nan
-    if wrapped:
-        _check_index(rows[:, 0])
+    if not wrapped:
+        return _numbers(_plain_rows(lines, count, delimiter), count)
+    try:
+        with held_back() as doubts:
+            rows = _in_depth_order(_numbers(_wrapped_rows(lines, count, delimiter, join_text=False), count))
+    except DataError:
+        return _in_depth_order(_numbers(_wrapped_rows(lines, count, delimiter, join_text=True), count))
+    note_all(doubts)
     return rows
 
 
@@ -46,6 +42,20 @@ def number_in(cell: str) -> float:
         return float(cell.replace(",", ".").replace("D", "E"))
     except ValueError:
         return math.nan
+
+
+def _numbers(cells_by_row: Iterator[list[str]], count: int) -> Floats:
+    numbers = array("d")
+    for cells in cells_by_row:
+        try:
+            numbers.extend([float(cell) for cell in cells])
+        except ValueError:
+            numbers.extend([number_in(cell) for cell in cells])
+    if not numbers:
+        raise DataError("its data section has no whole row")
+    rows = np.array(numbers).reshape(-1, count)
+    rows[~np.isfinite(rows)] = np.nan
+    return rows
 
 
 def _delimiter(sample: list[str]) -> str | None:
@@ -107,15 +117,14 @@ def _with_text_joined(cells: list[str]) -> list[str]:
     return [cell for index, cell in enumerate(cells) if not (index and is_text[index] and is_text[index - 1])]
 
 
-def _wrapped_rows(lines: list[Line], count: int, delimiter: str | None) -> Iterator[list[str]]:
+def _wrapped_rows(lines: list[Line], count: int, delimiter: str | None, *, join_text: bool) -> Iterator[list[str]]:
     """Each row begins on a new line, and must end at the end of one."""
     row: list[str] = []
     for number, text in lines:
-        row += _cells(text.rstrip().removesuffix(delimiter), delimiter) if delimiter else words(_RUN_ON.sub(" ", text))
+        cells = _cells(text.rstrip().removesuffix(delimiter), delimiter) if delimiter else words(_RUN_ON.sub(" ", text))
+        row += _with_text_joined(cells) if join_text else cells
         if len(row) > count:
-            found, row = len(row), _with_text_joined(row)
-            if len(row) > count:
-                raise _mismatch(number, found, count)
+            raise _mismatch(number, len(row), count)
         if len(row) == count:
             yield row
             row = []
@@ -123,13 +132,15 @@ def _wrapped_rows(lines: list[Line], count: int, delimiter: str | None) -> Itera
         _warn_of_cut(lines[-1][0])
 
 
-def _check_index(index: Floats) -> None:
+def _in_depth_order(rows: Floats) -> Floats:
+    index = rows[:, 0]
     rises, falls = np.sum(index[1:] > index[:-1]), np.sum(index[1:] < index[:-1])
     if max(rises, falls) < _FEWEST_IN_ORDER * (len(index) - 2):
         raise DataError(
             "its wrapped rows do not begin with depths in order, so its columns do not match its list of curves; "
             "check that the ~Curve section names every column"
         )
+    return rows
 
 
 def _mismatch(number: int, found: int, count: int) -> DataError:

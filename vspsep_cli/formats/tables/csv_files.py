@@ -26,11 +26,15 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #
 def read_table(path: Path | Table, columns: Sequence[Column]) -> Table:
     """The columns that the file has, as floats in the project's units, and `line`, each row's line number."""
     with blamed_on(name_of(path)):
-        sheet = sheet_with(text_of(path), columns)
-        if sheet is None:
-            names = " and ".join(f"`{column.name}`" for column in columns if column.required)
-            raise DataError(f"no row of column names holds {names}")
-        return sheet.table(sheet.places_of(columns))
+        return table_in(text_of(path), columns)
+
+
+def table_in(text: str, columns: Sequence[Column]) -> Table:
+    sheet = sheet_with(text, columns)
+    if sheet is None:
+        names = " and ".join(f"`{column.name}`" for column in columns if column.required)
+        raise DataError(f"no row of column names holds {names}")
+    return sheet.table(sheet.places_of(columns))
 
 
 def text_of(path: Path | Table) -> str:

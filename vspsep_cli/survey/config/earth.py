@@ -14,8 +14,10 @@ class Layer(Section, frozen=True):
 
 
 class Log(Section, frozen=True):
-    """A LAS file's curves, by name."""
+    """A LAS file's curves, by name. `reference` is the height of its zero depth above the datum (m)."""
 
     vp: str | None = None
     vs: str | None = None
     density: str | None = None
+    depth: str | None = None
+    reference: float | None = None
