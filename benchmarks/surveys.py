@@ -4,7 +4,7 @@ Time zero is the centre of a Ricker wavelet. Further keywords are those of the c
 """
 
 from dataclasses import dataclass, fields
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,12 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.methods.modelling.synthetics import Experiment, Shot
 from vspsep_cli.signal.wavelets import Ricker
+from vspsep_cli.survey.config.geometry import Geometry, Position
 from vspsep_cli.survey.config.model import ModelSettings, Source, SourceKind
 from vspsep_cli.survey.config.monitor import Monitor
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
+from vspsep_cli.survey.trajectory import Trajectory
 
 MONITOR = Monitor(direct_distance=1.0, ghost_distance=9.0)  # 1 m above a gun at 5 m
 _cached = lru_cache(maxsize=16)
@@ -52,14 +54,33 @@ class Survey:
 
 
 def modelled(
-    earth: VelocityModel, kind: SourceKind, source_depth: float, depths: Any, offsets: Any, peak: float, **settings: Any
+    earth: VelocityModel,
+    kind: SourceKind,
+    source_depth: float,
+    depths: Any,
+    offsets: Any,
+    peak: float,
+    *,
+    trajectory: Trajectory | None = None,
+    fixed_tool: bool = False,
+    follows_tool: bool = False,
+    gauge_length: float | None = None,
+    **settings: Any,
 ) -> Survey:
     """Any survey, uncached. `interval` and `samples` are needed."""
     wavelet = Ricker(peak)
     layout = ModelSettings(
-        source=Source(kind, source_depth), depths=list(depths), offsets=list(offsets), wavelet=str(wavelet), **settings
+        source=Source(kind, source_depth, follows_tool),
+        depths=list(depths),
+        offsets=list(offsets),
+        wavelet=str(wavelet),
+        **settings,
     )
-    return Survey(earth, wavelet, tuple(Experiment.of(earth, layout, wavelet, MONITOR).shots()))
+    geometry = Geometry(tool="fixed" if fixed_tool else "gimballed")
+    experiment = Experiment.of(
+        earth, layout, wavelet, MONITOR, geometry=geometry, trajectory=trajectory, gauge_length=gauge_length
+    )
+    return Survey(earth, wavelet, tuple(experiment.shots()))
 
 
 @_cached
@@ -134,3 +155,63 @@ def sea_bed_survey(
     """An airgun line over one station. The hydrophone's up and down are those just above the sea bed."""
     earth = blocky_earth(seed, thickness=220.0, water=water)
     return modelled(earth, "airgun", 5, [water], offsets, peak, samples=samples, interval=interval, **settings)
+
+
+@cache
+def curved_well(inclination: float = 45.0, turn: float = 30.0) -> Trajectory:
+    """Vertical to 250 m, then building to `inclination` by 1150 m, eastward, while it turns south by `turn` degrees."""
+    return Trajectory.of(
+        [0, 250, 700, 1150, 3000], [0, 0, inclination / 2, inclination, inclination], [90, 90, 90, 90 + turn, 90 + turn]
+    )
+
+
+@_cached
+def deviated_survey(
+    seed: int = 0,
+    *,
+    thin: bool = False,
+    sources: tuple[tuple[float, float], ...] = ((-30.0, 40.0), (-450.0, 250.0)),
+    inclination: float = 45.0,
+    turn: float = 30.0,
+    levels: int = 48,
+    first: float = 600.0,
+    spacing: float = 15.0,
+    samples: int = 700,
+    interval: float = 0.002,
+    peak: float = 25.0,
+    **settings: Any,
+) -> Survey:
+    """A charge by the rig and one at an offset, east and north of the head of `curved_well`. Depths are measured.
+
+    `fixed_tool=True` with `tool="clamped"` records z along the hole, rolled by the shots' `tool_azimuths`.
+    """
+    earth, depths = thin_earth(seed) if thin else blocky_earth(seed), first + spacing * np.arange(levels)
+    settings |= {"trajectory": curved_well(inclination, turn), "sources": [Position(*each) for each in sources] or None}
+    return modelled(earth, "explosion", 15, depths, [0], peak, samples=samples, interval=interval, **settings)
+
+
+def walk_above_survey(seed: int = 0, **settings: Any) -> Survey:
+    """As `deviated_survey`, with the charge straight above each level. Its one `shot` holds them all."""
+    return deviated_survey(seed, sources=(), follows_tool=True, **settings)
+
+
+@_cached
+def fibre_survey(
+    seed: int = 0,
+    *,
+    thin: bool = False,
+    offset: float = 0.0,
+    levels: int = 200,
+    first: float = 500.0,
+    spacing: float = 2.0,
+    gauge_length: float = 8.0,
+    components: tuple[str, ...] = ("strain-rate", "z"),
+    samples: int = 500,
+    interval: float = 0.002,
+    peak: float = 30.0,
+    **settings: Any,
+) -> Survey:
+    """A vibrator into a fibre, with a geophone at the middle of each gauge for comparison."""
+    earth, depths = thin_earth(seed) if thin else blocky_earth(seed), first + spacing * np.arange(levels)
+    settings |= {"gauge_length": gauge_length, "components": components, "samples": samples, "interval": interval}
+    return modelled(earth, "vertical-force", 0, depths, [offset], peak, **settings)

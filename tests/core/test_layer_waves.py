@@ -44,7 +44,7 @@ def twin(s, k, emitted):
 
 
 def path(steps):
-    return np.array([[*MEDIA[layer], length, receiver] for layer, length, receiver in steps], float)
+    return np.array([[*MEDIA[layer], length, receiver] for layer, length, receiver in steps], complex)
 
 
 @pytest.mark.parametrize("hertz", [0.0, 7.0, 45.0])

@@ -16,6 +16,7 @@ from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.jit import kernel
 
 # A path away from the source is a row a step: enter this medium, go this far, and report to this receiver, if any.
+# It is complex for the sake of the velocities of absorbing rock.
 VP, VS, DENSITY, LENGTH, RECEIVER = range(5)
 NO_RECEIVER = -1
 FLUID_VS = 1e-4  # m/s. A solid this soft slips like a fluid, and needs no equations of its own.
@@ -23,9 +24,9 @@ FADED = 16.0  # nepers, after which an evanescent wave is dropped
 
 # The fields that a receiver reports. Those of the upgoing waves are mirrored, like the waves themselves.
 ACROSS, ALONG, P_AMPLITUDE, S_AMPLITUDE = range(4)
-UP, DOWN = range(2)
+DOWN, UP = range(2)
 
-_LANES = 32
+_LANES = 32  # wavenumbers; the state of that many stays in a core's first cache
 # Where each quantity starts in the state of a recursion. Fixed places tell the compiler that none overlap.
 _REFLECTION, _TRANSFER, _GAMMA, _PHASE, _STATE = (_LANES * row for row in (0, 4, 8, 10, 12))
 
@@ -36,7 +37,7 @@ _inlined = register_jitable(forceinline=True)
 
 
 @kernel
-def layer_waves(above: Floats, below: Floats, s: complex, k: Floats, emitted: Complexes, fields: Floats) -> None:
+def layer_waves(above: Complexes, below: Complexes, s: complex, k: Floats, emitted: Complexes, fields: Floats) -> None:
     """Fill `fields` (field, direction, receiver, real or imaginary, wavenumber), which must start as zeros.
 
     Each path starts with a step of no length in the source's medium, and ends in a half-space.
@@ -61,33 +62,33 @@ def layer_waves(above: Floats, below: Floats, s: complex, k: Floats, emitted: Co
             down = _applied(_inverse((1 - a, -b, -c, 1 - d)), _sum(down, _applied(roof, up)))
             _put_pair(sinking, lane, down)
             _put_pair(rising, lane, _sum(up, _applied(floor, down)))
-        for way, (path, saved, waves) in enumerate(((upward, saved_above, rising), (downward, saved_below, sinking))):
+        for way, (path, saved, waves) in enumerate(((downward, saved_below, sinking), (upward, saved_above, rising))):
             _transmit(path, lanes, saved, waves, way, fields, first)
 
 
 @kernel
-def _count_stops(path: Floats) -> int:
+def _count_stops(path: Complexes) -> int:
     """The source and the receivers."""
     count = 1
     for step in path:
-        count += step[RECEIVER] != NO_RECEIVER
+        count += step[RECEIVER].real != NO_RECEIVER
     return count
 
 
 @kernel
-def _within_reach(path: Floats, s: complex, k: float) -> Floats:
+def _within_reach(path: Complexes, s: complex, k: float) -> Complexes:
     """The steps before even the slowest wave has faded."""
     decay = 0.0
     for index, step in enumerate(path):
-        slowest = step[VS] if step[VS] > FLUID_VS else step[VP]
-        decay += step[LENGTH] * math.sqrt(max(k**2 - (s.imag / slowest) ** 2, 0.0))
+        slowest = step[VS].real if step[VS].real > FLUID_VS else step[VP].real
+        decay += step[LENGTH].real * math.sqrt(max(k**2 - (s.imag / slowest) ** 2, 0.0))
         if decay > FADED and index + 1 < len(path):
             return path[: index + 1]
     return path
 
 
 @kernel
-def _reflect(path: Floats, s: complex, k: Floats, saved: Complexes) -> None:
+def _reflect(path: Complexes, s: complex, k: Floats, saved: Complexes) -> None:
     """Work back to the source. At each stop, save the reflection from beyond it and the transfer to the next stop."""
     state = np.zeros(_STATE, np.complex128)
     for lane in range(_LANES):
@@ -96,15 +97,15 @@ def _reflect(path: Floats, s: complex, k: Floats, saved: Complexes) -> None:
     phase_length = -1.0
     for index in range(len(path) - 1, -1, -1):
         step = path[index]
-        if step[RECEIVER] != NO_RECEIVER or index == 0:
+        if step[RECEIVER].real != NO_RECEIVER or index == 0:
             stop -= 1
             for at in range(_PHASE):
                 saved[stop, at] = state[at]
             for lane in range(_LANES):
                 _put_matrix(state, _TRANSFER + lane, (1 + 0j, 0j, 0j, 1 + 0j))
-        if step[LENGTH] > 0:
-            if abs(step[LENGTH] - phase_length) > 1e-9:  # evenly spaced levels in one layer share their phases
-                phase_length = step[LENGTH]
+        if step[LENGTH].real > 0:
+            if abs(step[LENGTH].real - phase_length) > 1e-9:  # evenly spaced levels in one layer share their phases
+                phase_length = step[LENGTH].real
                 for at in range(2 * _LANES):
                     state[_PHASE + at] = _exponential(state[_GAMMA + at], phase_length)
             _travel(state)
@@ -125,7 +126,7 @@ def _travel(state: Complexes) -> None:
 
 
 @kernel
-def _cross(state: Complexes, near: Floats, far: Floats, s: complex, k: Floats) -> None:
+def _cross(state: Complexes, near: Complexes, far: Complexes, s: complex, k: Floats) -> None:
     """Come back over a boundary, where `even` carries the sum of the two directions and `odd` their difference."""
     p_term, s_term = (s / near[VP]) ** 2, (s / near[VS]) ** 2
     ratio = far[DENSITY] / near[DENSITY]
@@ -148,15 +149,17 @@ def _cross(state: Complexes, near: Floats, far: Floats, s: complex, k: Floats) -
 
 
 @kernel
-def _transmit(path: Floats, k: Floats, saved: Complexes, waves: Complexes, way: int, out: Floats, first: int) -> None:
+def _transmit(
+    path: Complexes, k: Floats, saved: Complexes, waves: Complexes, way: int, out: Floats, first: int
+) -> None:
     """Carry the `waves` that leave the source from stop to stop, and report the fields at each."""
     fields = np.empty(8 * _LANES, np.complex128)
     count = min(_LANES, out.shape[-1] - first)
     stop = 0
     for step in path:
-        if step[RECEIVER] == NO_RECEIVER:
+        if step[RECEIVER].real == NO_RECEIVER:
             continue
-        last, here, shear = saved[stop], saved[stop + 1], 1.0 if step[VS] > FLUID_VS else 0.0
+        last, here, shear = saved[stop], saved[stop + 1], 1.0 if step[VS].real > FLUID_VS else 0.0
         stop += 1
         for lane in range(_LANES):
             leaving = _applied(_matrix(last, _TRANSFER + lane), _pair(waves, lane))
@@ -166,7 +169,7 @@ def _transmit(path: Floats, k: Floats, saved: Complexes, waves: Complexes, way: 
             _put_matrix(fields, lane, _fields(leaving, k[lane], gammas, shear))
             _put_matrix(fields, 4 * _LANES + lane, _fields(returning, k[lane], gammas, shear))
         for row in range(8):
-            parts = out[row % 4, way if row < 4 else 1 - way, int(step[RECEIVER])]
+            parts = out[row % 4, way if row < 4 else 1 - way, int(step[RECEIVER].real)]
             real, imaginary, values = parts[0, first:], parts[1, first:], fields[row * _LANES :]
             for lane in range(count):
                 real[lane], imaginary[lane] = values[lane].real, values[lane].imag

@@ -15,13 +15,15 @@ from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.errors import SettingsError
+from vspsep_cli.signal.spectra import mean_frequency
 from vspsep_cli.signal.wavelets import Wavelet
 
 _WRAP_AROUND = 3e-5  # what damping leaves of a wave one period late; any less would magnify rounding more
 _NEGLIGIBLE = 1e-3  # of the wavelet's peak, in time and in frequency
+# The pilot's spectrum is 0.1 to the power (f / band edge)⁸: flat within the band, and soon negligible past it.
 _PILOT_ORDER = 8
 _PILOT_AT_BAND_EDGE = 0.1
-_PILOT_AT_LAST_FREQUENCY = 1e-6
+_PILOT_AT_LAST_FREQUENCY = 1e-6  # sets the highest frequency that is modelled
 _PILOT_STABILISER = 1e-8  # of its peak power
 _PILOT_CYCLES = 6.0  # of the band's edge, before and after the pilot's centre
 
@@ -32,6 +34,7 @@ class Clock:
 
     band_edge: Hz, past which the wavelet holds nothing.
     lead:      seconds by which the wavelet starts before its centre.
+    centroid:  Hz, the mean frequency of the wavelet's power.
     """
 
     wavelet: Wavelet
@@ -40,6 +43,7 @@ class Clock:
     start: float
     band_edge: float
     lead: float
+    centroid: float
 
     @classmethod
     def of(cls, wavelet: Wavelet, interval: float, samples: int, start: float) -> Self:
@@ -50,7 +54,11 @@ class Clock:
         if not pulse.any():
             raise SettingsError("the wavelet is zero throughout the record")
         band_edge = (_significant(fft.rfft(pulse))[-1] + 1) / (len(times) * interval)
-        return cls(wavelet, interval, samples, start, band_edge, max(-times[_significant(pulse)[0]], 0.0))
+        centroid = mean_frequency(
+            fft.rfftfreq(len(times), interval), np.abs(fft.rfft(pulse / np.abs(pulse).max())) ** 2
+        )
+        lead = max(-times[_significant(pulse)[0]], 0.0)
+        return cls(wavelet, interval, samples, start, band_edge, lead, max(centroid, 1 / (len(times) * interval)))
 
     @property
     def horizon(self) -> float:

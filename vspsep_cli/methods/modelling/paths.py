@@ -1,7 +1,7 @@
 """An earth, a source and its receivers as the two paths that the layer recursion walks."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,22 +20,35 @@ from vspsep_cli.core.layer_waves import (
 from vspsep_cli.earth.velocities import VelocityModel
 
 _VACUUM = 1e-12  # of the density under it: the free surface is one more boundary
+_LOSS = RECEIVER + 1  # a further column of each path: Kjartansson's exponent, arctan(1/Q)/π
 
 
 @dataclass(frozen=True)
 class Paths:
-    """The steps up and down from a source, through every boundary and receiver."""
+    """The steps up and down from a source, through every boundary and receiver.
+
+    The velocities are those at `reference_frequency` (Hz). `at` gives those of absorbing rock at any other.
+    """
 
     above: Floats
     below: Floats
     receiver_count: int
+    reference_frequency: float
 
     @classmethod
     def through(
-        cls, earth: VelocityModel, source_depth: float, depths: Floats, layers: Integers, *, free_surface: bool
+        cls,
+        earth: VelocityModel,
+        source_depth: float,
+        depths: Floats,
+        layers: Integers,
+        *,
+        free_surface: bool,
+        reference_frequency: float = 1.0,
     ) -> Self:
         """A receiver is in the layer that `layers` names, so one on a boundary may be on either side of it."""
         media = np.column_stack([earth.vp, np.maximum(earth.vs_at(earth.top), FLUID_VS), earth.density_at(earth.top)])
+        losses = np.arctan(1 / earth.q) / np.pi
         home = int(earth.layer_at(source_depth))
         highest = int(earth.layer_at(0.0)) if free_surface else 0
         is_below = (layers > home) | ((layers == home) & (depths >= source_depth))
@@ -47,7 +60,7 @@ class Paths:
             order = np.lexsort((sign * depth, sign * layer))
             order = np.concatenate([[0], order[order > 0]])
             lengths = np.maximum(sign * np.diff(depth[order], prepend=source_depth), 0)
-            return np.column_stack([media[layer[order]], lengths, receiver[order]])
+            return np.column_stack([media[layer[order]], lengths, receiver[order], losses[layer[order]]])
 
         upper, lower = np.arange(highest, home + 1), np.arange(home, len(media))
         # A half-space has no exit, so any depth on the way through it serves.
@@ -56,8 +69,31 @@ class Paths:
         below = path(1, lower, np.append(earth.top[lower[1:]], floor), np.flatnonzero(is_below))
         if free_surface:
             vp, vs, density = media[highest]
-            above = np.vstack([above, [vp, vs, density * _VACUUM, 0, NO_RECEIVER]])
-        return cls(above, below, len(depths))
+            above = np.vstack([above, [vp, vs, density * _VACUUM, 0, NO_RECEIVER, losses[highest]]])
+        return cls(above, below, len(depths), reference_frequency)
+
+    def dispersion(self, losses: Floats, s: complex | Complexes) -> Complexes:
+        """The complex velocity over the listed one, for a Q that is the same at all frequencies (Kjartansson, 1979)."""
+        return (s / (2 * np.pi * self.reference_frequency)) ** losses * np.cos(np.pi * losses / 2)
+
+    def at(self, s: complex) -> Self:
+        """With the complex velocities at this value of the Laplace variable. P and S waves share each layer's Q."""
+
+        def dispersed(path: Floats) -> Any:
+            changed = path.astype(complex)
+            if path[:, _LOSS].any():
+                factor = self.dispersion(path[:, _LOSS], s)
+                changed[:, VP] *= factor
+                changed[:, VS] *= np.where(path[:, VS] > FLUID_VS, factor, 1)
+            return changed
+
+        return replace(self, above=dispersed(self.above), below=dispersed(self.below))
+
+    def speed_up(self, frequency: float) -> float:
+        """By how much, at most, waves up to this frequency (Hz) outrun the listed velocities."""
+        return max(frequency / self.reference_frequency, 1.0) ** max(
+            self.above[:, _LOSS].max(), self.below[:, _LOSS].max()
+        )
 
     @property
     def source_medium(self) -> Floats:
@@ -67,9 +103,17 @@ class Paths:
     @property
     def receiver_media(self) -> Floats:
         """(vp, vs or density, receiver)."""
+        return self._receiver_steps[:, [VP, VS, DENSITY]].T
+
+    @property
+    def receiver_losses(self) -> Floats:
+        return self._receiver_steps[:, _LOSS]
+
+    @property
+    def _receiver_steps(self) -> Floats:
         steps = np.vstack([self.above, self.below])
         steps = steps[steps[:, RECEIVER] != NO_RECEIVER]
-        return steps[np.argsort(steps[:, RECEIVER])][:, [VP, VS, DENSITY]].T
+        return steps[np.argsort(steps[:, RECEIVER].real)]
 
     @property
     def fastest(self) -> float:
@@ -109,7 +153,8 @@ class Paths:
     def waves(self, s: complex, wavenumbers: Floats, emitted: Complexes) -> Floats:
         """(field, direction, receiver, real or imaginary, wavenumber)."""
         fields = np.zeros((4, 2, self.receiver_count, 2, len(wavenumbers)), np.float32)
-        layer_waves(self.above, self.below, s, wavenumbers, np.ascontiguousarray(emitted), fields)
+        above, below = np.asarray(self.above, complex), np.asarray(self.below, complex)
+        layer_waves(above, below, s, wavenumbers, np.ascontiguousarray(emitted), fields)
         return fields
 
 

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.core.layer_waves import DOWN, P_AMPLITUDE, S_AMPLITUDE, UP
+from vspsep_cli.core.layer_waves import P_AMPLITUDE, S_AMPLITUDE
 from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.modelling.paths import Paths
 from vspsep_cli.signal.wavelets import Wavelet
 
@@ -19,10 +20,10 @@ def reflectivity_below(
 ) -> Floats:
     """(slowness, mode up, mode down, time), P before S: amplitude coefficients times the wavelet, from time zero.
 
-    Slownesses are horizontal, in s/m.
+    Slownesses are horizontal, in s/m. The rock is taken to be lossless.
     """
     layer = earth.layer_at([depth])
-    below = VelocityModel(*(column[layer[0] :] for column in (earth.top, earth.vp, earth.vs, earth.density)))
+    below = earth.select(slice(layer[0], None))
     paths = Paths.through(below, depth, np.array([depth]), np.zeros(1, int), free_surface=False)
     vp, vs, _ = paths.source_medium
     order = np.argsort(np.abs(slownesses))

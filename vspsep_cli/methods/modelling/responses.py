@@ -12,32 +12,70 @@ import numpy as np
 from scipy import special
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
-from vspsep_cli.core.layer_waves import ACROSS, ALONG, FLUID_VS, P_AMPLITUDE, S_AMPLITUDE, UP
+from vspsep_cli.core.layer_waves import ACROSS, ALONG, FLUID_VS, P_AMPLITUDE, S_AMPLITUDE
 from vspsep_cli.core.threads import chunks, map_in_threads
+from vspsep_cli.methods.indices import UP
 from vspsep_cli.methods.modelling.clock import Clock
 from vspsep_cli.methods.modelling.paths import Paths
 from vspsep_cli.survey.config.model import SourceKind
 
 _SURFACE_WAVE_SLOWNESS = 1.3  # at most, over that of the slowest body wave
 _TAPER_RADIANS = 50.0  # of wavenumber × distance, over which a sum that does not die out is tapered off
-_WAVENUMBER_BLOCK = 256
-_BATCH_BYTES = 2**27
+_WAVENUMBER_BLOCK = 256  # at a time, so that their fields stay in cache
+_BATCH_BYTES = 2**27  # for the shots that share one pass through the layers
+_ENTRY_BYTES = 64  # for a receiver's fields at one frequency, or for the Bessel kernels at one offset and wavenumber
 
 
-def point_responses(
-    paths: Paths, kind: SourceKind, offsets: Floats, distances: Floats, clock: Clock
-) -> Iterator[Complexes]:
-    """For each offset, (field, direction, receiver, frequency), the fields being r, z, P and S.
+@dataclass(frozen=True)
+class Spread:
+    """The sources, as the receivers see them.
 
-    `distances` are from each shot to its nearest receiver. A short one takes many wavenumbers, and so memory.
+    offsets:   (source, receiver), or (source, 1) in a vertical well.
+    distances: from each source to its nearest receiver. A short one takes many wavenumbers, down to `closest`.
     """
-    paths = paths.heard_within(clock.horizon)
-    while len(offsets):
-        most = len(_Wavenumbers.of(paths, offsets.max(), distances.min(), clock).values)
-        count = max(_BATCH_BYTES // (64 * (paths.receiver_count * len(clock.laplace) + most)), 1)
-        grid = _Wavenumbers.of(paths, offsets.max(), distances[:count].min(), clock)
-        yield from _responses(paths, kind, offsets[:count], grid, clock.laplace)
-        offsets, distances = offsets[count:], distances[count:]
+
+    offsets: Floats
+    distances: Floats
+    closest: float
+
+    def nearest(self, sources: slice = slice(None)) -> float:
+        return max(float(self.distances[sources].min()), self.closest)
+
+
+def point_responses(paths: Paths, kind: SourceKind, spread: Spread, clock: Clock) -> Iterator[Complexes]:
+    """For each source, (field, direction, receiver, frequency), the fields being r, z, P and S."""
+    paths = paths.heard_within(_listening_time(paths, clock))
+    first = 0
+    while first < len(spread.offsets):
+        farthest = spread.offsets[first:].max()
+        most = len(_Wavenumbers.of(paths, farthest, spread.nearest(slice(first, None)), clock).values)
+        batch = slice(first, first + max(int(_BATCH_BYTES // _shot_bytes(paths, spread, clock, most)), 1))
+        grid = _Wavenumbers.of(paths, farthest, spread.nearest(batch), clock)
+        yield from _responses(paths, kind, spread.offsets[batch], grid, clock.laplace)
+        first = batch.stop
+
+
+def cost_of(paths: Paths, spread: Spread, clock: Clock) -> tuple[float, float]:
+    """At most how many steps of one plane wave through one layer or level a pass takes, and how many bytes."""
+    paths = paths.heard_within(_listening_time(paths, clock))
+    highest = _SURFACE_WAVE_SLOWNESS * abs(clock.laplace[-1]) / paths.slowest + _TAPER_RADIANS / spread.nearest()
+    wavenumbers = highest / _wavenumber_step(paths, spread.offsets.max(), clock)
+    steps = len(clock.laplace) * wavenumbers * (len(paths.above) + len(paths.below))
+    return steps, _shot_bytes(paths, spread, clock, wavenumbers)
+
+
+def _listening_time(paths: Paths, clock: Clock) -> float:
+    """How long a wave at the listed velocities may travel and yet be heard."""
+    return clock.horizon * paths.speed_up(clock.band_edge)
+
+
+def _wavenumber_step(paths: Paths, farthest: float, clock: Clock) -> float:
+    """A step of 2π/L adds a ring of sources every L metres, which must stay unheard."""
+    return 2 * np.pi / (farthest + paths.fastest * _listening_time(paths, clock))
+
+
+def _shot_bytes(paths: Paths, spread: Spread, clock: Clock, wavenumbers: float) -> float:
+    return _ENTRY_BYTES * (paths.receiver_count * len(clock.laplace) + spread.offsets.shape[1] * wavenumbers)
 
 
 @dataclass(frozen=True)
@@ -51,8 +89,7 @@ class _Wavenumbers:
 
     @classmethod
     def of(cls, paths: Paths, farthest: float, nearest: float, clock: Clock) -> Self:
-        # A step of 2π/L adds a ring of sources every L metres, which must stay unheard.
-        step = 2 * np.pi / (farthest + paths.fastest * clock.horizon)
+        step = _wavenumber_step(paths, farthest, clock)
         corners = _SURFACE_WAVE_SLOWNESS * np.abs(clock.laplace) / paths.slowest
         width = _TAPER_RADIANS / nearest
         limits = np.minimum(paths.fading_wavenumbers(clock.laplace.imag), corners + width)
@@ -73,19 +110,19 @@ class _Wavenumbers:
 
 def _responses(paths: Paths, kind: SourceKind, offsets: Floats, grid: _Wavenumbers, laplace: Complexes) -> Complexes:
     kernels, sh_kernel = _bessel_kernels(kind, grid, offsets)
-    source, sh_paths = paths.source_medium, paths.as_sh()
-    vp, vs, density = paths.receiver_media
-    compliance = np.where(vs > FLUID_VS, 1 / (density * vs**2), 0)
     responses = np.empty((len(offsets), 4, 2, paths.receiver_count, len(laplace)), np.complex64)
 
     def respond(index: int) -> None:
         s, taper = laplace[index], grid.taper(index)
         k = grid.values[: len(taper)]
-        fields = _summed(paths, s, k, _emitted(kind, s, k, source) * taper, kernels)
+        layers = paths.at(s)
+        source, (vp, vs, density) = layers.source_medium, layers.receiver_media
+        fields = _summed(layers, s, k, _emitted(kind, s, k, source) * taper, kernels)
         fields[P_AMPLITUDE] *= s / vp
         fields[S_AMPLITUDE] *= s / vs
         if kind == "horizontal-force":
-            sh = _summed(sh_paths, s, k, _emitted_sh(s, k, source) * taper, sh_kernel) * compliance
+            compliance = np.where(vs.real > FLUID_VS, 1 / (density * vs**2), 0)
+            sh = _summed(layers.as_sh(), s, k, _emitted_sh(s, k, source) * taper, sh_kernel) * compliance
             fields[ACROSS] += sh[P_AMPLITUDE]
             fields[S_AMPLITUDE] += sh[ALONG] * vs / s
         fields[[ALONG, S_AMPLITUDE], :, UP] *= -1
@@ -96,17 +133,22 @@ def _responses(paths: Paths, kind: SourceKind, offsets: Floats, grid: _Wavenumbe
 
 
 def _summed(paths: Paths, s: complex, k: Floats, emitted: Complexes, kernels: Floats) -> Complexes:
-    """(field, offset, direction, receiver)."""
-    total = np.zeros((4, kernels.shape[-2], 4 * paths.receiver_count), np.float32)
+    """(field, source, direction, receiver)."""
+    sources, offsets = kernels.shape[-3:-1]
+    total = np.zeros((4, sources, 2, paths.receiver_count, 2), np.float32)
     for block in chunks(len(k), _WAVENUMBER_BLOCK):
-        waves = paths.waves(s, k[block], emitted[..., block])
-        total += kernels[..., block] @ waves.reshape(4, total.shape[-1], -1).mT
-    return total.view(np.complex64).reshape(4, -1, 2, paths.receiver_count)
+        waves, part = paths.waves(s, k[block], emitted[..., block]), kernels[..., block]
+        if offsets == 1:  # one product serves every receiver
+            total += (part[..., 0, :] @ waves.reshape(4, -1, waves.shape[-1]).mT).reshape(total.shape)
+        else:
+            by_receiver = part.swapaxes(1, 2)[:, None] @ waves.mT  # (field, direction, receiver, source, part)
+            total += np.moveaxis(by_receiver, 3, 1)
+    return total.view(np.complex64)[..., 0]
 
 
 def _bessel_kernels(kind: SourceKind, grid: _Wavenumbers, offsets: Floats) -> tuple[Floats, Floats]:
-    """(field, offset, wavenumber) for P and SV, and (offset, wavenumber) for SH."""
-    phase = np.outer(offsets, grid.values)
+    """(field, source, receiver, wavenumber) for P and SV, and the same without the first axis for SH."""
+    phase = offsets[..., None] * grid.values
     j0, j1 = special.j0(phase), special.j1(phase)
     sideways = np.divide(j1, phase, out=np.full_like(phase, 0.5), where=phase > 0)
     across, along = (j0 - sideways, -j1) if kind == "horizontal-force" else (j1, j0)
@@ -121,7 +163,7 @@ def _emitted(kind: SourceKind, s: complex, k: Floats, medium: Floats) -> Complex
     match kind:
         case "vertical-force":
             waves = force * np.stack([one, -k / np.sqrt(k**2 + (s / vs) ** 2)])
-            return np.stack([-waves, waves])
+            return np.stack([waves, -waves])  # a push down is a pull for what lies above
         case "horizontal-force":
             waves = force * np.stack([-k / gamma_p, one])
         case _:
