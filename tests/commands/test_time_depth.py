@@ -18,3 +18,15 @@ def test_an_edited_picks_file_gives_a_table_that_serves_as_velocities(vspsep):
 def test_picks_with_no_depths_are_refused_by_name(vspsep):
     Path("picks.csv").write_text("depth,time\n,0.2\n,0.3\n")
     assert "picks.csv: no pick has both a depth" in vspsep("time-depth picks.csv -o out.csv", 1).stderr
+
+
+def test_a_published_table_may_become_the_very_velocities_that_the_config_names(vspsep):
+    Path("shots.txt").write_text("Level  Z1      T\n1      500.0   500\n2      1000.0  900\n3      1500.0  1150\n")
+    Path("survey.yaml").write_text("velocities: velocities.csv\ngeometry: {datum: 0}")
+    assert "`Level`, `Z1`, `T`" in vspsep("time-depth shots.txt -o velocities.csv", 2).stderr
+    for _ in range(2):
+        done = vspsep(
+            "time-depth shots.txt -c survey.yaml --depth-column Z1 --time-column T --two-way -o velocities.csv"
+        )
+        assert not done.stderr
+        np.testing.assert_allclose(read_velocities(Path("velocities.csv")).vp, [2500, 4000, 4000], rtol=1e-3)

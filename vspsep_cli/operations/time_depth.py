@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.errors import blamed_on
 from vspsep_cli.methods.velocity.settings import TimeDepthSettings
+from vspsep_cli.operations.check_shot_options import (
+    TABLE_LAYOUT,
+    anisotropic_layers,
+    config_for_velocities,
+    first_breaks_in,
+)
 from vspsep_cli.operations.declaration import operation
 from vspsep_cli.operations.files import TableFile
 from vspsep_cli.options import Option
@@ -21,21 +27,22 @@ _TABLE = Output("table", "The table as CSV, one row a level.", Layout.ROWS, main
 _PICKS = Option(TableFile(), metavar="PICKS.csv", required=True, positional=True)
 
 
-@operation(TimeDepthSettings, _TABLE, reads={"picks": _PICKS}, inputs=False, streams=False)
-def declared(job: Job, settings: TimeDepthSettings, picks: TableSource) -> Plan:
-    """Turn picks into vertical times and average, rms and interval velocities.
+@operation(TimeDepthSettings, _TABLE, reads={"picks": _PICKS, **TABLE_LAYOUT}, inputs=False, streams=False)
+def declared(job: Job, settings: TimeDepthSettings, picks: TableSource, **layout: Any) -> Plan:
+    """Turn picks or a published check-shot table into vertical times and average, rms and interval velocities.
 
-    The picks may come from any number of shots, and are corrected for offset and source depth. One that is far off
-    its neighbours' trend is left out and named. Times (s) are from the datum, and vp (m/s) is the velocity from each
-    level's depth, top (m), down to the next. A config can name the table as its `velocities`.
+    The picks may come from any number of shots, and are corrected for offset and source depth. Casing arrivals, and
+    picks far off their neighbours' trend, are left out and named. Times (s) are from the datum, and vp (m/s) is the
+    velocity from each level's depth, top (m), down to the next. A config can name the table as its `velocities`.
 
     \b
       vspsep time-depth picks.csv -o velocities.csv
+      vspsep time-depth check-shots.txt --depth-column TVDSS --time-column Time --two-way -o velocities.csv
     """
-    from vspsep_cli.formats.tables.picks import read_picks
-    from vspsep_cli.methods.velocity.time_depth import FirstBreaks, time_depth_table
+    from vspsep_cli.methods.velocity.time_depth import time_depth
 
-    rows = read_picks(picks)
-    with blamed_on(rows.name):
-        table = time_depth_table(FirstBreaks(rows.depth, rows.time, rows.offset, rows.source_depth), **vars(settings))
-    return job.made([{_TABLE.name: table}])
+    config = config_for_velocities(job)
+    name, breaks, datums = first_breaks_in(picks, layout, config)
+    velocities = anisotropic_layers(job, config)
+    with blamed_on(name):
+        return job.made([job.wanted_of(time_depth(breaks, settings, velocities=velocities, datums=datums))])

@@ -41,11 +41,13 @@ def text_of(path: Path | Table) -> str:
     return table_text(path) if isinstance(path, Table) else read_text(path, LARGEST_TABLE)
 
 
-def sheet_with(text: str, columns: Sequence[Column]) -> Sheet | None:
-    """The table whose header names all the required columns, if there is one."""
+def sheet_with(text: str, columns: Sequence[Column], *, spaced: bool = True) -> Sheet | None:
+    """The table whose header names all the required columns. Only a `spaced` one may be parted by blanks."""
     for delimiter in _DELIMITERS:
         if sheet := _under_names(text, delimiter, columns):
             return sheet
+    if not spaced:
+        return None
     listing = find_listing(text)
     return listing if listing and names_all(listing.header, columns) else _under_names(text, " ", columns)
 

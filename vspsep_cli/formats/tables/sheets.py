@@ -14,6 +14,7 @@ from vspsep_cli.survey.products import Table
 
 Row = tuple[int, list[str]]  # a line number and its cells
 Place = tuple[int, str]  # a column's index, and its unit or ""
+_LARGEST = 1e30  # any more would overflow in the arithmetic that follows
 _LONGEST_NAME = 200  # characters
 
 
@@ -67,8 +68,8 @@ class Sheet:
                 raise DataError(f"{len(places)} columns are called `{column.name}`; rename all but one")
         return {column: places[0] for column, places in found.items() if places}
 
-    def table(self, places: Mapping[Column, Place]) -> Table:
-        """These columns as floats in the project's units, and `line`, each row's line number."""
+    def table(self, places: Mapping[Column, Place], nulls: Sequence[float] = ()) -> Table:
+        """These columns as floats in the project's units, NaN for `nulls`; and `line`, each row's line number."""
         for line, cells in self.rows:
             if any(cells[len(self.header) :]):
                 raise DataError(
@@ -88,12 +89,15 @@ class Sheet:
         plain = [index for index, column in enumerate(columns) if not column.parse]
         mark = decimal_mark((cells[index] for _, cells in rows for index in plain), self.delimiter)
         values = {
-            column.name: _numbers(rows, index, column, units[index], mark) for index, column in enumerate(columns)
+            column.name: _numbers(rows, index, column, units[index], mark, nulls)
+            for index, column in enumerate(columns)
         }
         return Table(values | {"line": np.array([line for line, _ in rows])})
 
 
-def _numbers(rows: list[Row], index: int, column: Column, unit: str, mark: str | None) -> Floats:
+def _numbers(
+    rows: list[Row], index: int, column: Column, unit: str, mark: str | None, nulls: Sequence[float]
+) -> Floats:
     size = column.dimension.size_of(unit) if unit and column.dimension is not Dimension.NUMBER else 1.0
     if size is None:
         raise DataError(f"`{unit}` is not a unit of `{column.name}`; use one of {column.dimension.known_units}")
@@ -109,4 +113,6 @@ def _numbers(rows: list[Row], index: int, column: Column, unit: str, mark: str |
         except ValueError:
             fault = "cannot be read" if column.parse else "is not a number"
             raise DataError(f"line {line}: `{cells[index][:40]}` under `{column.name}` {fault}") from None
-    return values * size
+    if (huge := np.abs(values) > _LARGEST).any():
+        raise DataError(f"line {rows[np.argmax(huge)][0]}: `{column.name}` is over the limit of {_LARGEST:g}")
+    return np.where(np.isin(values, nulls), np.nan, values * size)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from vspsep_cli.options import Number, Settings, setting
+from vspsep_cli.options import Choice, Number, Settings, setting
 
 
 def replacement_velocity() -> Any:
@@ -21,3 +21,4 @@ class TimeDepthSettings(Settings):
         metavar="SECONDS",
     )
     replacement_velocity: float | None = replacement_velocity()
+    wave: str = setting(Choice("p", "s"), "p", "The wave that was picked; with s, the velocity is called vs.")

@@ -7,33 +7,33 @@ from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 
 LEAST_PICK_ERROR = 1e-4  # s; even without noise, reflections from just below a level pull its pick by this much
-_GREATEST_PICK_ERROR = 1e-3  # s
+_GREATEST_PICK_ERROR = 1e-3  # s; any more scatter is taken for the rock's own
 _CLOSE_LEVELS = 0.01  # s from one level to the next
-_MAD_TO_DEVIATION = 1.4826
-_TREND_LEVELS = 7
+MAD_TO_DEVIATION = 1.4826  # a normal distribution's standard deviation over its median absolute one
+_TREND_LEVELS = 7  # so that three bad picks are outvoted
 _FEWEST_LEVELS = 5  # that can outvote a bad pick
-_BLUNDER_DEVIATIONS = 5.0
+_BLUNDER_DEVIATIONS = 5.0  # times the scatter, which noise alone hardly ever reaches
 _BLUNDER_INTERVALS = 0.25  # of the time from one level to the next; a thin bed can bend the line by this much
 _BEND_COST = 2.0  # in squared pick errors, for each factor of e in a bend's size
 _SMALL_BEND = 0.005  # a change of slowness, as a fraction, below which the cost grows in proportion
 _STIFFEST = 1e9  # times the pull of a pick, which keeps the system solvable where levels are very close
-_REWEIGHTINGS = 60
+_REWEIGHTINGS = 60  # each is one banded solve, so there is no call to stop early
 
 
-def _scatter(depths: Floats, times: Floats) -> float:
+def pick_scatter(depths: Floats, times: Floats) -> float:
     """The standard deviation of the picks, from how far each lies off the line between its two neighbours."""
     if len(depths) < _TREND_LEVELS:
         return 0.0
     share = (depths[1:-1] - depths[:-2]) / (depths[2:] - depths[:-2])
     misfits = times[1:-1] - (1 - share) * times[:-2] - share * times[2:]
-    return _MAD_TO_DEVIATION * float(np.median(np.abs(misfits) / np.sqrt(1 + share**2 + (1 - share) ** 2)))
+    return MAD_TO_DEVIATION * float(np.median(np.abs(misfits) / np.sqrt(1 + share**2 + (1 - share) ** 2)))
 
 
 def likely_pick_error(depths: Floats, times: Floats) -> float:
     """The scatter of the picks. The further apart the levels, the more of it is the rock's own, so the less counts."""
     apart = float(np.ptp(times)) / max(len(times) - 1, 1)
     greatest = _GREATEST_PICK_ERROR * _CLOSE_LEVELS / max(apart, _CLOSE_LEVELS)
-    return max(min(_scatter(depths, times), greatest), LEAST_PICK_ERROR)
+    return max(min(pick_scatter(depths, times), greatest), LEAST_PICK_ERROR)
 
 
 def off_trend(depths: Floats, times: Floats, level: Integers, picks: Floats) -> Floats:
@@ -49,7 +49,7 @@ def off_trend(depths: Floats, times: Floats, level: Integers, picks: Floats) -> 
         lines = robust_lines(depths, times, neighbourhoods(len(depths), _TREND_LEVELS, before=before))
         misfits.append(np.abs(picks - lines.values[level]))
     allowed = np.maximum(
-        _BLUNDER_DEVIATIONS * max(_scatter(depths, times), LEAST_PICK_ERROR),
+        _BLUNDER_DEVIATIONS * max(pick_scatter(depths, times), LEAST_PICK_ERROR),
         _BLUNDER_INTERVALS * np.abs(lines.slopes) * np.gradient(depths),
     )
     # A layer at either end may hold too few levels to set a trend, but three in a line are no accident.
