@@ -14,7 +14,7 @@ def test_rows_follow_the_file_and_are_empty_where_dead(vspsep):
     assert "nothing to pick" in vspsep("pick in.sgy --at peak -o peaks.csv").stderr
     vspsep("pick in.sgy -o onsets.csv")
     table = read_csv("peaks.csv")
-    assert list(table) == ["record", "depth", "offset", "source_depth", "time"]
+    assert list(table) == ["record", "depth", "offset", "source_depth", "time", "quality", "measured_depth"]
     assert table["record"].tolist() == [3] * 8 + [2] * 8 + [1] * 8
     assert table["depth"].tolist() == 3 * DEPTHS[::-1].tolist()
     expected = np.hypot(table["offset"], table["depth"] - table["source_depth"]) / 3000

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.batch.work import Step
+from vspsep_cli.diagnostics import held_back
 from vspsep_cli.methods.arrivals.settings import PickSettings
 from vspsep_cli.operations.declaration import operation
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 
 _PICKS = Output("picks", "The picks as CSV, one row a station.", Layout.STATION_ROWS, main=True)
+_GATHERS_SAMPLED = 5  # for the phase of the wavelet
 
 
 @operation(PickSettings, _PICKS)
@@ -22,12 +25,19 @@ def declared(job: Job, settings: PickSettings) -> Plan:
     """Pick first breaks, on all components together.
 
     Pick the onset for an impulsive source, and the peak (the main lobe, the same one on every level) for zero-phase
-    data such as correlated vibrator records. The columns are record, depth, offset and source_depth (m) and time
-    (s from time zero, empty where the station is dead).
+    data such as correlated vibrator records. The columns are record, depth, offset and source_depth (m), time
+    (s from time zero, empty where there is no arrival), quality (0 to 1) and measured_depth.
 
     \b
       vspsep pick stacked.sgy --at peak -o picks.csv
     """
-    from vspsep_cli.methods.arrivals.picking import pick
+    from vspsep_cli.methods.arrivals.pick_table import pick, point_to_pick
+    from vspsep_cli.operations.wells import well_of
 
-    return job.map(Step(pick, [_PICKS], settings=settings))
+    survey = job.survey
+    if settings.at == "auto":  # once for the survey, so that its gathers cannot differ by most of a period
+        with held_back():
+            sampled = range(0, len(survey), max(1, len(survey) // _GATHERS_SAMPLED))
+            settings = replace(settings, at=point_to_pick(survey[number] for number in sampled))
+    known = {"gauge_length": job.config.fibre.gauge_length_after(survey.history), "datums": well_of(survey).datums}
+    return job.map(Step(pick, [_PICKS], settings=settings, **known))

@@ -6,6 +6,8 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
 
+_END_POINTS = 7  # whose slope carries a trend on; a robust line through them outvotes three
+
 
 class Lines(NamedTuple):
     """A line for each point: its value there, and its slope."""
@@ -23,10 +25,24 @@ def neighbourhoods(length: int, size: int, *, before: int | None = None) -> Inte
 
 def robust_lines(x: Floats, y: Floats, near: Integers) -> Lines:
     """Repeated medians (Siegel, 1982) over each neighbourhood, which nearly half of its points cannot pull away."""
+    slopes = _slopes(x, y, near)
+    return Lines(np.median(y[near] + slopes[:, None] * (x[:, None] - x[near]), axis=1), slopes)
+
+
+def through_gaps(wanted: Floats, x: Floats, y: Floats) -> Floats:
+    """Straight lines between the points, carried on past the ends at the slope of the last few."""
+    places, index = np.unique(x, return_inverse=True)
+    means = np.bincount(index, y) / np.bincount(index)
+    ends = neighbourhoods(len(places), _END_POINTS)[[0, -1]]
+    slopes = _slopes(places, means, ends)
+    before, beyond = np.minimum(wanted - places[0], 0), np.maximum(wanted - places[-1], 0)
+    return np.interp(wanted, places, means) + slopes[0] * before + slopes[-1] * beyond
+
+
+def _slopes(x: Floats, y: Floats, near: Integers) -> Floats:
     run, rise = (values[near][:, :, None] - values[near][:, None, :] for values in (x, y))
     pairs = np.divide(rise, run, out=np.full(run.shape, np.nan), where=run != 0)
-    slopes = np.median(_median_of_numbers(pairs), axis=1)
-    return Lines(np.median(y[near] + slopes[:, None] * (x[:, None] - x[near]), axis=1), slopes)
+    return np.median(_median_of_numbers(pairs), axis=1)
 
 
 def _median_of_numbers(values: Floats) -> Floats:

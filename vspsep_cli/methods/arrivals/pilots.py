@@ -56,8 +56,9 @@ def best_delays(alike: Floats, handicap: Floats | float = 0.0) -> Floats:
     return summits(alike, 1 + np.argmax((alike - handicap)[:, 1:-1] + is_summit, axis=1)) - alike.shape[1] // 2
 
 
-def among_neighbours(rows: Floats) -> Floats:
+def among_neighbours(rows: Floats, *, with_own: bool = True) -> Floats:
     """The mean of the rows around each one."""
     sums = np.cumsum(np.pad(rows, ((1, 0), (0, 0))), axis=0, dtype=float)
     first, last = np.clip(np.arange(len(rows)) + np.array([[-_NEIGHBOURS], [_NEIGHBOURS + 1]]), 0, len(rows))
-    return ((sums[last] - sums[first]) / (last - first)[:, None]).astype(np.float32)
+    totals, counts = sums[last] - sums[first], (last - first)[:, None]
+    return (totals / counts if with_own else (totals - rows) / (counts - 1)).astype(np.float32)

@@ -1,14 +1,19 @@
 """What a user may choose about picking and rotating."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from vspsep_cli.options import Choice, Number, Settings, Switch, setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class PickSettings(Settings):
-    at: Any = setting(Choice("onset", "peak"), "onset", "Where on the first arrival to pick.")
+    at: str | None = setting(
+        Choice("onset", "peak", "auto"),
+        None,
+        "Where on the first arrival to pick. auto takes the peak of a zero-phase wavelet, and the onset of any other.",
+        otherwise="the onset, with a warning if the wavelet is zero-phase",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
