@@ -9,8 +9,8 @@ import numpy as np
 import segyio
 
 CODES = {"hydrophone": 11, "z": 12, "h2": 13, "h1": 14, "t": 16, "r": 17, "p": 301, "s": 302}
-CODES |= {"along-ray": 303, "normal-to-ray": 304}
-_SHORT = {*range(29, 37, 2), 69, 71, *range(89, 181, 2), 215}
+CODES |= {"along-ray": 303, "normal-to-ray": 304, "strain-rate": 305, "strain": 306}
+_SHORT = {*range(29, 37, 2), 69, 71, *range(89, 181, 2), 203, 209, 211, 215, 217}
 _SAMPLE_TYPES = {1: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1"}
 
 
@@ -44,7 +44,7 @@ class Segy:
             size = 2 if byte in _SHORT else 4
             words = np.broadcast_to(values, count).astype(np.int64).astype(f"{order}u{size}")
             headers[:, byte - 1 : byte - 1 + size] = words.view(np.uint8).reshape(count, size)
-        values = _to_ibm(self.samples) if code == 1 else self.samples
+        values = to_ibm(self.samples) if code == 1 else self.samples
         body = np.ascontiguousarray(values.astype(order + _SAMPLE_TYPES[code])).view(np.uint8)
         head = bytearray(text or cards("A TEST WELL")) + bytes(400)
         fields = {3217: microseconds, 3221: length, 3225: code, 3255: 1, 3501: 0x0100, 3505: len(extended)}
@@ -104,7 +104,7 @@ def _one_gather(gather):
     )
 
 
-def _to_ibm(values):
+def to_ibm(values):
     size = np.abs(values.astype(float))
     exponent = np.floor(np.log2(np.where(size > 0, size, 1)) / 4).astype(np.int64) + 1
     fraction = (size / 16.0**exponent * 2**24).astype(np.int64)

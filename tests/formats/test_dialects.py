@@ -1,6 +1,7 @@
 """Every spelling of a file reads as the same gather, or is refused by name."""
 
 import gzip
+import pickle
 import struct
 import tracemalloc
 from dataclasses import replace
@@ -96,7 +97,7 @@ def test_revision_2_extra_trace_headers_are_skipped_with_a_warning():
 @pytest.mark.parametrize(("revision", "start"), [(0x0100, -0.0125), (0, -0.125)])
 def test_the_time_scalar_counts_from_revision_1(revision, start):
     shots().with_headers({109: -125, 215: -10}).write("in.sgy", binary={3501: revision})
-    assert only_gather().start == start
+    assert only_gather(format={"ignore": [215]}).start == start
 
 
 @pytest.mark.parametrize(
@@ -159,17 +160,126 @@ def test_traces_of_unequal_length(folder):
 
 
 @pytest.mark.parametrize(
-    "binary",
-    [{3221: 0, 3269: b"\xff" * 4}, {3505: 32767}, {3507: b"\xff" * 4}, {3513: b"\x7f" * 8}, {3521: b"\x7f" * 8}],
+    "stale",
+    [
+        {3269: b"\x7f" * 4},
+        {3269: struct.pack(">I", 500)},
+        {3273: b"@" * 8},
+        {3273: struct.pack(">d", 1e-200)},
+        {3505: 32767},
+        {3505: 1},
+        {3505: -1},
+        {3507: b"\x7f" * 4},
+        {3507: b" " * 4},
+        {3507: struct.pack(">I", 11)},  # which the file's size allows
+        {3513: b" " * 8},
+        {3513: struct.pack(">Q", 7)},
+        {3521: b"\x7f" * 8},
+        {3521: struct.pack(">Q", 6800)},
+        {3529: struct.pack(">i", 2)},
+        {3529: struct.pack(">i", -1)},
+    ],
 )
-def test_absurd_sizes_allocate_nothing(binary):
-    shots().with_headers({115: 0}).write("in.sgy", binary=REVISION_2 | binary)
+@pytest.mark.filterwarnings("error")
+def test_stale_fields_of_revision_2_give_way_to_the_traces_and_allocate_nothing(stale):
+    shots().write("in.sgy", binary=REVISION_2 | stale)
+    opened()
     tracemalloc.start()
-    with pytest.raises(DataError):
-        opened()
+    gather = only_gather()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    assert_same_gather(gather, shot())
     assert peak < 1e6
+
+
+def test_a_stale_count_of_trailers_takes_no_traces():
+    """Four of these traces are as long as one trailer."""
+    shots(samples=140).write("in.sgy", binary=REVISION_2 | {3529: struct.pack(">i", 1)})
+    assert_same_gather(only_gather(), shot(samples=140))
+
+
+def test_fewer_traces_than_promised_get_a_warning():
+    shots().write("in.sgy", binary=REVISION_2 | {3513: struct.pack(">Q", 40)})
+    with pytest.warns(VspsepWarning, match="has 32 traces.*promises 40.*cut short"):
+        opened()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "binary"),
+    [
+        (b"   1SY1.0RECORD".ljust(128), b"", {}),
+        ("0001SY2.0".ljust(128).encode("cp037"), b"", {}),
+        (bytes(128), b"", {}),
+        (b"", bytes(496), {}),
+        (b"", b"@" * 33776, {}),  # to a block of 64 KB, which is many traces
+        (b"", b"\x1a", {}),
+        (b"", cards("A TRAILER") * 2, REVISION_2 | {3529: struct.pack(">i", -1)}),
+        (b"", bytes(range(200)) * 16, REVISION_2 | {3529: struct.pack(">i", -1)}),
+        (b"", cards("A TRAILER") * 11, REVISION_2 | {3529: struct.pack(">i", -1)}),  # as long as 40 traces
+        (b"", cards("AN UNANNOUNCED TRAILER"), {}),
+    ],
+    ids=range(10),
+)
+@pytest.mark.filterwarnings("error")
+def test_labels_padding_and_trailers(folder, before, after, binary):
+    shots().write("in.sgy", binary=binary)
+    (folder / "in.sgy").write_bytes(before + (folder / "in.sgy").read_bytes() + after)
+    assert_same_gather(only_gather(), shot())
+
+
+def test_a_blank_end_that_fills_no_block_may_be_lost_traces(folder):
+    shots().write("in.sgy")
+    (folder / "in.sgy").write_bytes((folder / "in.sgy").read_bytes()[:-1760] + bytes(1760))
+    with pytest.warns(VspsepWarning, match="1,760 blank bytes"):
+        assert len(opened().stations) == 15
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        (b"\x55\x3a\x01\x00", "SEG-2.*vspsep convert"),
+        (b"\x00\x12\x80\x58", "SEG-D.*segdread"),
+        (b"   1SD2.1RECORD", "SEG-D"),
+        (b"   1V1.00RECORD 8192", "DLIS"),
+        (b"\x89HDF\r\n\x1a\n", "HDF5.*vspsep convert"),
+        (b"TDSm\x0e", "TDMS.*vspsep convert"),
+        (b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF\r\n\x1a\n", "MATLAB.*Gather.of"),
+        (b"# a log\n~Version", "LAS"),
+    ],
+    ids=range(8),
+)
+def test_other_formats_are_named(folder, start, words):
+    (folder / "in.sgy").write_bytes(start + np.random.default_rng(0).bytes(9000))
+    with pytest.raises(DataError, match=words):
+        opened()
+
+
+@pytest.mark.parametrize(("written", "claimed", "name"), [(5, 1, "ieee"), (1, 5, "ibm")])
+def test_a_few_whole_counts_prove_the_format(written, claimed, name):
+    traces = shots()
+    counts = replace(traces, samples=np.rint(60 * traces.samples))
+    counts.write("in.sgy", code=written, binary={3225: claimed})
+    with pytest.raises(DataError, match=f"look like {name}, in which they are all whole"):
+        opened()
+    counts.write("in.sgy", code=written)
+    np.testing.assert_array_equal(only_gather()["z"].samples, counts.samples[::2])
+
+
+@pytest.mark.parametrize("bias", [2, 5, -40, 3000])
+def test_a_bias_leaves_thin_evidence_of_the_format(bias):
+    traces = shots()
+    replace(traces, samples=traces.samples + bias).write("in.sgy", binary={3225: 1})
+    with pytest.warns(VspsepWarning, match="are ibm, but.*sample_format: ieee"):
+        opened()
+
+
+def test_a_survey_s_files_can_be_opened_again_by_another_process(folder):
+    shots().write("in.sgy")
+    sent = pickle.dumps(opened().reader)
+    assert_same_gather(pickle.loads(sent).gather(0), shot())
+    shots(2).write("in.sgy")
+    with pytest.raises(DataError, match="not the file that the run began with"):
+        pickle.loads(sent)
 
 
 def test_a_gather_over_the_limit_is_refused(monkeypatch):

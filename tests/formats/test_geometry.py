@@ -1,11 +1,15 @@
 """Depths, positions, components, gathers and stations, from headers as contractors fill them."""
 
+import re
+
 import numpy as np
 import pytest
+import yaml
 
-from tests.files import as_segy, joined
+from tests.files import as_segy, joined, to_ibm
 from tests.small import DEPTHS, WELL, assert_same_gather, opened, shot, shots
 from vspsep_cli.errors import DataError, SettingsError, VspsepWarning
+from vspsep_cli.formats.recordings.first_breaks import header_picks
 from vspsep_cli.formats.units import FOOT
 
 pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.filterwarnings("error")]
@@ -25,6 +29,8 @@ NO_POSITIONS = dict.fromkeys((73, 77, 81, 85), 0)
         ({69: 0}, {"headers": {"depth": {"byte": 41, "scale": 0.01}}}),
         ({41: 0, 181: 100 * DEPTH, 45: 70_000}, {"headers": {"depth": {"byte": 181}}}),
         ({41: 0, 181: DEPTH.astype("f4").view("i4")}, {"headers": {"depth": {"byte": 181, "type": "float32"}}}),
+        ({41: 0, 197: to_ibm(DEPTH)}, {"headers": {"depth": {"byte": 197, "type": "ibm"}}}),
+        ({29: [12 + 16384, 17] * 16}, {}),
         ({41: 0}, {"geometry": {"depths": {"first": 304.8, "step": 7.62}}}),
         ({41: LEVEL + 1, 45: -9}, {"geometry": {"depths": DEPTHS.tolist()}}),
         ({29: 1, 25: [1, 2] * 16}, {"headers": {"component": {"byte": 25, "z": 1, "r": [2, 3]}}}),
@@ -69,9 +75,88 @@ def test_the_datum_is_the_surface_at_the_nearest_shot():
     assert (near.stations.source_depth[0], far.stations.source_depth[0]) == (5, -15)
 
 
-def test_negative_depths_name_the_override():
-    shots().with_headers({41: 100 * (350 - DEPTH)}).write("in.sgy")
-    with pytest.raises(DataError, match=r"trace 1 of in.sgy has the negative depth.*geometry.datum"):
+@pytest.mark.parametrize(
+    ("headers", "words", "depths"),
+    [
+        ({41: 100 * (350 - DEPTH)}, "trace 1 of in.sgy has the negative depth.*geometry.datum", DEPTHS - 304),
+        ({41: 100 * DEPTH, 53: 2500}, "negative depth", DEPTHS),
+        ({41: 100 * DEPTH, 53: 100 * DEPTH}, "bytes 41 and 53", DEPTHS),
+        ({41: 100 * DEPTH, 53: 99 * DEPTH}, "bytes 41 and 53", DEPTHS),
+        ({41: 100 * DEPTH, 53: 110 * DEPTH}, "bytes 41 and 53", DEPTHS),
+        ({69: 0}, "impossible depth", 10 * DEPTHS),
+    ],
+)
+def test_a_refused_layout_prints_a_config_line_that_mends_it(headers, words, depths):
+    shots().with_headers(headers).write("in.sgy")
+    with pytest.raises(DataError, match=words) as refusal:
+        opened()
+    line = re.search(r"`(\w+: \{.*?\})`", str(refusal.value))[1]
+    np.testing.assert_allclose(opened(**yaml.safe_load(line)).stations.depth, depths)
+
+
+def test_a_standard_field_that_the_config_names_loses_its_standard_meaning():
+    shots().with_headers({41: 0, 49: 100 * DEPTH}).write("in.sgy")
+    stations = opened(headers={"depth": {"byte": 49}}).stations
+    np.testing.assert_allclose(stations.depth, DEPTHS)
+    assert not stations.source_depth.any()
+
+
+@pytest.mark.parametrize(
+    ("field", "stored"),
+    [
+        ({"byte": 181}, 100 + LEVEL),
+        ({"byte": 181, "scale": 0.001}, 1000 * (100 + LEVEL)),
+        ({"byte": 181, "type": "ibm"}, to_ibm(100.0 + LEVEL)),
+        ({"byte": 111}, 10 * (100 + LEVEL)),
+    ],
+)
+def test_first_breaks_in_a_header(field, stored):
+    picked = (LEVEL != 3) & (np.arange(32) != 8)  # level 4 has one on `r` alone
+    shots().with_headers({field["byte"]: stored * picked, 215: -10})[::-1].write("in.sgy")
+    survey = opened(headers={"first_break": field})
+    expected = np.where(np.arange(16) == 3, np.nan, 0.1 + 0.001 * np.arange(16))
+    np.testing.assert_allclose(header_picks(survey)(survey[0]), expected)
+    with pytest.raises(SettingsError, match="outside the traces"):
+        header_picks(opened(headers={"first_break": field | {"scale": 1000}}))
+
+
+@pytest.mark.parametrize(
+    "headers", [{41: 0}, {41: [300, -500], 81: 100 * (WELL[0] + np.array([80, 160])), 37: 0}, NO_POSITIONS | {41: 0}]
+)
+def test_surface_geophones_are_no_levels(headers):
+    well = shots().with_headers({byte: 0 for byte in NO_POSITIONS if headers.get(73) == 0})
+    joined(well[:2].with_headers(headers), well).write("in.sgy")
+    with pytest.warns(VspsepWarning, match="2 trace.s. were recorded at the surface"):
+        (gather,) = opened()
+    assert_same_gather(gather, shot())
+
+
+def test_a_well_may_have_levels_from_the_surface_down():
+    shots(depths=DEPTHS - DEPTHS[0]).write("in.sgy")
+    assert len(opened().stations) == 16
+
+
+@pytest.mark.parametrize("levels", [[5, 6], [0], [15]])
+@pytest.mark.parametrize("wild", [1_200_000, 3000, 3])
+def test_a_wild_offset_among_its_neighbours(levels, wild):
+    shots().with_headers(NO_POSITIONS | {37: np.where(np.isin(LEVEL, levels), wild, 300)}).write("in.sgy")
+    with pytest.warns(VspsepWarning, match=f"offset of {wild} m among others of about 300 m"):
+        opened()
+    assert len(opened(geometry={"offset": 300}, gathers={"by": "none"})) == 1
+
+
+def test_a_few_offsets_that_disagree_with_their_coordinates():
+    shots().with_headers({37: np.where(LEVEL == 4, 340, 308)}).write("in.sgy")
+    with pytest.warns(VspsepWarning, match="300 m.*340 m.*2 of 32 traces"):
+        opened()
+
+
+def test_an_offset_field_that_is_finer_than_the_coordinates_wins():
+    coarse = {73: 4117, 77: 64_000, 81: 4120, 85: 64_000, 71: 100}
+    shots().with_headers(coarse | {37: 342}).write("in.sgy")
+    assert (opened().stations.offset == 342).all()
+    shots(2).with_headers(coarse | {37: np.repeat([280, 342], 32)}).write("in.sgy")
+    with pytest.warns(VspsepWarning, match="rounded to 100 m.*by: offset"):
         opened()
 
 

@@ -1,12 +1,12 @@
 """What every output keeps, seen through commands and read back by segyio."""
 
+import os
 import struct
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-import segyio
 
 from tests.files import cards, joined, read_segy, write_config
 from tests.small import VELOCITIES, opened, shots
@@ -21,10 +21,6 @@ def raw_headers(path, traces, first_byte=3600):
 
 def sum_of_parts():
     return sum(read_segy(name).samples for name in ("up.sgy", "down.sgy", "rest.sgy"))
-
-
-def text_cards(path, index=0):
-    return opened(path).reader.inputs.files[0].layout.texts[index].cards
 
 
 @pytest.mark.parametrize("order", "><")
@@ -92,11 +88,75 @@ def test_traces_with_their_own_delays_return_to_their_own_windows(vspsep):
     np.testing.assert_allclose(sum_of_parts(), traces.samples, atol=1e-5)
 
 
-def test_revision_0_keeps_its_time_zero_and_its_own_byte_215(vspsep):
+def test_revision_0_becomes_1_and_keeps_its_time_zero(vspsep):
+    """Revision 0 has no IEEE floats, and its byte 215 is not a scalar."""
     shots().with_headers({109: 40, 215: 20}).write("in.sgy", binary={3501: 0})
     vspsep(SEPARATE)
     assert next(iter(opened("up.sgy"))).start == 0.04
-    assert set(read_segy("up.sgy").headers[215]) == {20}
+    assert Path("up.sgy").read_bytes()[3500:3502] == b"\x01\x00"
+    write_config(headers={"record": {"byte": 215, "type": "int16"}})
+    assert "needs byte 215" in vspsep(f"{SEPARATE} -c survey.yaml", status=1).stderr
+
+
+@pytest.mark.parametrize("start", [0.0125, 0.02, 1.0])
+def test_a_new_start_keeps_the_meaning_of_statics_and_mutes(vspsep, start):
+    shots().with_headers({215: -100, 99: -1250, 113: 30_000}).write("in.sgy")
+    write_config(format={"start": start, "ignore": [99]})
+    vspsep(f"{SEPARATE} -c survey.yaml")
+    found = {byte: set(read_segy("up.sgy").headers[byte]) for byte in (99, 109, 113, 215)}
+    assert found == {99: {-125}, 109: {1e4 * start}, 113: {3000}, 215: {-10}}
+
+
+def test_a_mute_that_the_start_leaves_no_room_for_is_named(vspsep):
+    shots().with_headers({113: 3000}).write("in.sgy")
+    write_config(format={"start": 0.01225})
+    assert "byte(s) 113" in vspsep(f"{SEPARATE} -c survey.yaml").stderr
+    assert next(iter(opened("up.sgy"))).start == pytest.approx(0.01225)
+
+
+@pytest.mark.parametrize(
+    ("options", "config"),
+    [
+        ({"text": cards(*["TAKEN"] * 40), "binary": {3501: 0}, "code": 1}, {}),
+        ({"order": "<", "code": 6, "text": cards("WELL 7", encoding="ascii")}, {"start": -0.0125}),
+        ({"seismic_unix": True}, {"interval": 1 / 3000}),
+    ],
+)
+def test_obspy_and_segyio_read_what_vspsep_does(vspsep, options, config):
+    from obspy.io.segy.segy import _read_segy
+
+    shots().write("in.sgy", **options)
+    write_config(format=config)
+    vspsep(f"{SEPARATE} -c survey.yaml")
+    expected = opened("up.sgy").reader.inputs.samples(np.arange(32))
+    np.testing.assert_array_equal([trace.data for trace in _read_segy("up.sgy").traces], expected)
+    np.testing.assert_array_equal(read_segy("up.sgy").samples, expected)
+
+
+def test_a_name_that_promises_another_format_is_refused(vspsep):
+    shots().write("in.sgy")
+    assert "Seismic Unix" in vspsep("fk-separate in.sgy --up up.SU", status=2).stderr
+
+
+def test_symbolic_links_as_outputs(vspsep, folder):
+    shots().write("in.sgy")
+    for link, target in {"loop": "loop", "lost.sgy": "gone/up.sgy", "new.sgy": "made.sgy"}.items():
+        (folder / link).symlink_to(target)
+    for output, words in {"loop": "loop leads round", "loop/up.sgy": "loop leads round", "lost.sgy": "gone/up"}.items():
+        assert words in vspsep(f"fk-separate in.sgy --up {output}", status=2).stderr
+    vspsep("fk-separate in.sgy --up new.sgy")
+    assert (folder / "new.sgy").is_symlink()
+    assert len(read_segy("made.sgy")) == 32
+
+
+def test_a_system_with_no_positioned_reads_gives_the_same_file(vspsep, monkeypatch):
+    shots(3).write("in.sgy")
+    vspsep("fk-separate in.sgy --up expected.sgy")
+    monkeypatch.setattr("vspsep_cli.formats.positioned.HAS_POSITIONED_CALLS", False)
+    for name in ("pread", "preadv", "pwrite"):
+        monkeypatch.delattr(os, name)
+    vspsep("fk-separate in.sgy --up up.sgy --jobs 3")
+    assert Path("up.sgy").read_bytes() == Path("expected.sgy").read_bytes()
 
 
 def test_feet_and_a_fractional_interval_survive(vspsep):
@@ -117,17 +177,6 @@ def test_the_first_blank_card_gains_the_step(vspsep, encoding):
     assert text[:80].rstrip() == "C 1 WELL 7"
     assert text[80:160].startswith(f"C 2 vspsep {__version__} fk-separate --keep 1200:1700")
     assert text[160:240].rstrip() == "C 3 [bold]CLIENT"
-
-
-def test_a_full_text_header_gets_one_extended_header_for_all_steps(vspsep):
-    full = cards(*["TAKEN"] * 40)
-    shots().write("in.sgy", text=full)
-    vspsep("fk-separate in.sgy --up once.sgy")
-    vspsep("fk-separate once.sgy --down twice.sgy")
-    assert Path("twice.sgy").read_bytes()[:3200] == full
-    assert [card.split()[-1] for card in text_cards("twice.sgy", 1)[:2]] == ["--up", "--down"]
-    with segyio.open("twice.sgy", ignore_geometry=True) as file:
-        assert (file.ext_headers, file.tracecount) == (1, 32)
 
 
 def test_one_config_serves_a_chain(vspsep):

@@ -1,5 +1,6 @@
 """Outputs that appear whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -16,6 +17,19 @@ from vspsep_cli.batch.signals import STOP_SIGNALS
 from vspsep_cli.errors import DataError, SettingsError
 from vspsep_cli.formats.sources import STANDARD_STREAM
 
+# Other programs go by these endings, and would misread SEG-Y under them.
+_OTHER_FORMATS = {
+    ".su": "Seismic Unix",
+    **dict.fromkeys((".sg2", ".seg2"), "SEG-2"),
+    **dict.fromkeys((".sgd", ".segd"), "SEG-D"),
+    **dict.fromkeys((".h5", ".hdf5"), "HDF5"),
+    **dict.fromkeys((".npy", ".npz"), "a NumPy file"),
+    **dict.fromkeys((".gz", ".zip"), "a compressed file"),
+    ".tdms": "TDMS",
+    ".mat": "a MATLAB file",
+    ".mseed": "miniSEED",
+}
+
 
 class StagedFile:
     """A hidden file beside the output, renamed over it on success.
@@ -26,7 +40,7 @@ class StagedFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.is_stream = is_stream(path)
-        self._target = path.resolve()  # a symbolic link keeps pointing where it did
+        self._target = _resolved(path)  # a symbolic link keeps pointing where it did
         self._hidden = self._target.with_name(f".{self._target.name[:50]}.{secrets.token_hex(4)}.part")
         with self.writing():
             self.file: BinaryIO = tempfile.TemporaryFile() if self.is_stream else self._hidden.open("xb+")  # noqa: SIM115
@@ -58,6 +72,7 @@ class StagedFile:
 
     def rename(self) -> None:
         with self.writing():
+            self.file.close()  # Windows renames no open file
             self._hidden.replace(self._target)
 
     def discard(self) -> None:
@@ -95,6 +110,7 @@ def is_stream(path: Path) -> bool:
 def check_destinations(outputs: Sequence[tuple[str, Path]], inputs: Sequence[Path]) -> None:
     """Refuse, before any work, what would lose data or fail at the end. `outputs` pairs each flag with its path."""
     for index, (flag, path) in enumerate(outputs):
+        _require_sound_name(flag, path)
         for other_flag, other in outputs[:index]:
             if _same_file(path, other) and path != Path(os.devnull):
                 raise SettingsError(f"{other_flag} and {flag} both name {path}; give each output its own path")
@@ -102,7 +118,7 @@ def check_destinations(outputs: Sequence[tuple[str, Path]], inputs: Sequence[Pat
             continue
         if path.is_dir():
             raise SettingsError(f"{flag} {path} is a folder; name a file")
-        if not path.resolve().parent.is_dir():
+        if not _resolved(path).parent.is_dir():
             raise SettingsError(f"{flag} {path}: there is no folder {path.parent}; make it first")
         if path.is_file() and any(_same_file(path, source) for source in inputs):
             raise SettingsError(f"{flag} {path} is also an input; write to another path")
@@ -110,10 +126,36 @@ def check_destinations(outputs: Sequence[tuple[str, Path]], inputs: Sequence[Pat
             raise DataError(f"cannot write {path}: it is read-only; no output was changed")
 
 
+def _require_sound_name(flag: str, path: Path) -> None:
+    if other_format := _OTHER_FORMATS.get(path.suffix.lower()):
+        raise SettingsError(
+            f"{flag} {path} is a name for {other_format}, which vspsep does not write; traces go to .sgy"
+        )
+    try:
+        path.stat()
+    except OSError as error:
+        links = [part for part in (path, *path.parents) if os.path.islink(part)]  # noqa: PTH114
+        if error.errno == errno.ELOOP:
+            raise SettingsError(f"{flag} {path}: the symbolic link {links[-1]} leads round in a loop") from None
+        if error.errno not in (errno.ENOENT, errno.ENOTDIR):
+            raise DataError(f"cannot write {path}: {error.strerror}; no output was changed") from None
+        folder = _resolved(path).parent
+        if (dangling := [link for link in links if not link.exists()]) and not folder.is_dir():
+            raise SettingsError(
+                f"{flag} {path}: the symbolic link {dangling[0]} points to {dangling[0].readlink()}, "
+                f"and there is no folder {folder}; make that, or remove the link"
+            ) from None
+
+
+def _resolved(path: Path) -> Path:
+    """Unlike `Path.resolve`, it raises nothing for a loop of links."""
+    return Path(os.path.realpath(path))
+
+
 def _same_file(one: Path, other: Path) -> bool:
     if STANDARD_STREAM in (one, other):
         return one == other
-    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+    return one.samefile(other) if one.exists() and other.exists() else _resolved(one) == _resolved(other)
 
 
 @contextmanager

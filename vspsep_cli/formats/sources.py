@@ -9,32 +9,63 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO, Self
 
 from vspsep_cli.errors import DataError, SettingsError, blamed_on
+from vspsep_cli.formats.positioned import read_at
 from vspsep_cli.survey.products import Table
 
 STANDARD_STREAM = Path("-")
 
 
 class Source:
+    """One that is `shareable` can be pickled: another process, or a machine with the same disk, opens it again."""
+
     def __init__(self, path: Path) -> None:
         self.name = name_of(path)
         with blamed_on(self.name), opened(path) as stream:
-            self._descriptor = _seekable_descriptor(stream)
-        weakref.finalize(self, os.close, self._descriptor)
-        self.size = os.fstat(self._descriptor).st_size
+            self._hold(_seekable_descriptor(stream))
+        self._path = path.resolve() if path != STANDARD_STREAM and path.is_file() else None
+
+    @classmethod
+    def of_open_file(cls, file: IO[bytes], name: str) -> Self:
+        """Its bytes as they are now, which stay readable once it is closed."""
+        source = cls.__new__(cls)
+        source.name, source._path = name, None
+        source._hold(os.dup(file.fileno()))
+        return source
+
+    @property
+    def shareable(self) -> bool:
+        return self._path is not None
 
     def read(self, position: int, count: int) -> bytes:
         """Up to `count` bytes."""
-        return os.pread(self._descriptor, count, position)
+        buffer = bytearray(max(min(count, self.size - position), 0))
+        return bytes(buffer[: read_at(self._descriptor, memoryview(buffer), position)])
 
     def read_into(self, buffer: memoryview, position: int) -> None:
-        while len(buffer):
-            count = os.preadv(self._descriptor, [buffer], position)
-            if not count:
-                raise DataError(f"{self.name} got shorter while it was being read")
-            buffer, position = buffer[count:], position + count
+        if read_at(self._descriptor, buffer, position) < len(buffer):
+            raise DataError(f"{self.name} got shorter while it was being read")
+
+    def __getstate__(self) -> tuple[str, Path, tuple[int, int]]:
+        if self._path is None:
+            raise DataError(f"{self.name} is not a file that another process can open")
+        return self.name, self._path, self._version
+
+    def __setstate__(self, state: tuple[str, Path, tuple[int, int]]) -> None:
+        self.name, self._path, version = state
+        with blamed_on(self._path, DataError), opened(self._path) as stream:
+            self._hold(_seekable_descriptor(stream))
+        if self._version != version:
+            raise DataError(f"{self._path} is not the file that the run began with")
+
+    def _hold(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        weakref.finalize(self, os.close, descriptor)
+        status = os.fstat(descriptor)
+        self.size = status.st_size
+        self._version = status.st_size, int(status.st_mtime)  # network disks round the time to seconds
 
 
 def name_of(path: Path | Table) -> str:

@@ -9,6 +9,7 @@ from vspsep_cli.errors import DataError
 from vspsep_cli.formats.recordings.inputs import Inputs
 from vspsep_cli.formats.segy import fresh
 from vspsep_cli.formats.segy import headers as trace
+from vspsep_cli.formats.segy.binary import Placing
 from vspsep_cli.formats.segy.headers import COMPONENT_CODES, ROTATED_Z_CODE, Bytes
 from vspsep_cli.formats.segy.writer import Block
 from vspsep_cli.survey.components import Component
@@ -63,7 +64,14 @@ def fresh_gather_block(gather: Gather, reversed: Reversed) -> Block:
     _write_components(headers, np.tile(list(gather.components), len(gather.stations)))
     kept = np.stack([traces.live | traces.silent for traces in gather.components.values()], axis=1)
     starts = np.full(kept.sum(), gather.start)
-    return Block(headers[kept.ravel()], samples[kept], starts, gather.interval, fresh=True)
+    return Block(
+        headers[kept.ravel()],
+        samples[kept],
+        starts,
+        gather.interval,
+        fresh=True,
+        placing=Placing.STANDARD | Placing.MEASURED,
+    )
 
 
 def panel_block(panel: Panel, reversed: Reversed) -> Block:

@@ -14,7 +14,7 @@ def local_metres(
     source: Floats, receiver: Floats, units: Integers, seismic: Mask, unit: float
 ) -> tuple[Floats, Floats]:
     """Each is (2, trace). Angles are projected on the plane that touches the earth at the receivers."""
-    angular = np.isin(units, (_ARC_SECONDS, _DEGREES, _SEXAGESIMAL))
+    angular = are_angles(units)
     if not (angular & seismic).any():
         return source * unit, receiver * unit
     degrees = np.array([_degrees(source, units), _degrees(receiver, units)])
@@ -29,6 +29,16 @@ def local_metres(
     radii = np.array([[across * np.cos(latitude)], [across * (1 - _ECCENTRICITY_SQUARED) / flattening]])
     metres = np.radians((degrees - centre + 180) % 360 - 180) * radii
     return metres[0], metres[1]
+
+
+def metres_per_unit(units: Integers, unit: float) -> Floats:
+    """At most, for each code in byte 89. The last digit of degrees, minutes and seconds is a second."""
+    per_degree = np.radians(_EQUATORIAL_RADIUS)
+    return np.select([units == _DEGREES, are_angles(units)], [per_degree, per_degree / 3600], unit)
+
+
+def are_angles(units: Integers) -> Mask:
+    return np.isin(units, (_ARC_SECONDS, _DEGREES, _SEXAGESIMAL))
 
 
 def _degrees(values: Floats, units: Integers) -> Floats:

@@ -38,16 +38,17 @@ class Index:
         located = located and not panel_axis(inputs.files[0].layout)
         if not located:
             config = msgspec.structs.replace(config, geometry=Geometry(), headers=Headers(record=config.headers.record))
-        kinds = find_kinds(inputs, config.headers.component)
+        kinds = find_kinds(inputs, config, located=located)
         seismic = kinds.component != AUXILIARY
-        geometry = find_geometry(inputs, config, seismic, with_depths=located)
+        geometry = find_geometry(inputs, config, seismic, with_depths=located, on_fibre=kinds.on_fibre)
+        seismic &= ~geometry.surface
 
         rows = np.flatnonzero(seismic)
         file = np.searchsorted(inputs.bounds, rows, side="right")
         gather, told_apart = grouping.find_gathers(geometry, rows, file, config.gathers)
-        provenance = {"component": kinds.origin, "gathers": told_apart, **geometry.origins}
+        provenance = {"component": kinds.provenance, "gathers": told_apart, **geometry.provenance}
 
-        recorded = wells.recorded_measured_depths(inputs, rows) if located else None
+        recorded = None if geometry.measured_depth is None else geometry.measured_depth[rows]
         depth = geometry.places.depth[rows]
         level = grouping.groups(gather, level_numbers(depth if recorded is None else recorded))
         component = place_flagged(kinds.component[rows], level)
@@ -62,7 +63,9 @@ class Index:
         leading = np.searchsorted(rows, leading_origins(origins))
         stated = _at_levels(geometry.places[rows[leading]], depth[leading], level[leading])
         recorded = None if recorded is None else recorded[leading]
-        stations, well, found = wells.placed(stated, recorded, inputs, config.geometry, None)
+        stations, well, found = wells.placed(
+            stated, recorded, inputs, config.geometry, geometry.datum, standard=geometry.standard
+        )
         gather = gather[leading]
         if config.gathers.by is None and (joined := grouping.with_walk_above_joined(gather, stations)) is not None:
             gather, found["gathers"] = joined, "as a walk-above survey, whose source follows the tool"

@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.errors import DataError
+from vspsep_cli.formats.segy.columns import compacted
 from vspsep_cli.formats.segy.headers import Bytes
-from vspsep_cli.formats.segy.reader import SegyFile, compacted
+from vspsep_cli.formats.segy.reader import SegyFile
+from vspsep_cli.formats.sources import Source
 from vspsep_cli.formats.units import FOOT
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.config import Config
 
-Input = tuple[Component | None, Path]
+Input = tuple[Component | None, Path | Source]
 
 
 class Inputs:
@@ -46,6 +48,9 @@ class Inputs:
 
     def column(self, byte: int, type_name: str | None = None) -> NDArray:
         return self.joined(lambda file: file.column(byte, type_name))
+
+    def standard(self, byte: int) -> NDArray:
+        return self.joined(lambda file: file.standard(byte))
 
     def samples(self, rows: Integers) -> Floats:
         return self._read(SegyFile.samples, rows)

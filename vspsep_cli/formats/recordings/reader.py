@@ -13,7 +13,7 @@ from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError
 from vspsep_cli.formats.recordings.index import Index
 from vspsep_cli.formats.recordings.inputs import Inputs
-from vspsep_cli.formats.segy.text import history_of
+from vspsep_cli.formats.recordings.unused_fields import note_unused_fields
 from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather, TimeAxis, Traces
 from vspsep_cli.survey.readers import Reader, Selection, TraceTable
@@ -28,10 +28,12 @@ class FileReader(Reader):
     def __init__(self, inputs: Inputs, config: Config, *, located: bool = True) -> None:
         self.inputs, self.name = inputs, inputs.name
         self.index = Index.of(inputs, config, located=located)
-        self.history = history_of(inputs.files[0].layout.texts)
+        self.history = inputs.files[0].layout.history
         self.gathers_told_apart = self.index.provenance["gathers"]
         self._reversed = config.polarity.reversed
         self._pieces: Sequence[Selection] = self.table.gathers
+        if located:
+            note_unused_fields(inputs, self.table.origins)
 
     @property
     def table(self) -> TraceTable:

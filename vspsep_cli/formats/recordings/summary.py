@@ -10,6 +10,7 @@ from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.errors import VspsepError
 from vspsep_cli.formats.recordings.index import Index
 from vspsep_cli.formats.recordings.inputs import Input, Inputs
+from vspsep_cli.formats.recordings.unused_fields import note_unused_fields
 from vspsep_cli.formats.segy.fresh import panel_axis
 from vspsep_cli.formats.segy.headers import read_field
 from vspsep_cli.formats.segy.reader import SegyFile
@@ -33,7 +34,9 @@ def summarise(files: Sequence[Input], config: Config) -> dict[str, Any]:
         **amplitudes,
     }
     try:
-        return summary | _geometry(Index.of(inputs, config), live)
+        index = Index.of(inputs, config)
+        note_unused_fields(inputs, index.table.origins)
+        return summary | _geometry(index, live)
     except VspsepError as error:
         return summary | {"dead_traces": int((~live).sum()), "problem": str(error)}
 

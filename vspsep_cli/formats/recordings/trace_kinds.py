@@ -7,41 +7,48 @@ import numpy as np
 from vspsep_cli.core.arrays import Integers, Mask
 from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import SettingsError
+from vspsep_cli.formats.recordings import trace_codes
 from vspsep_cli.formats.recordings.inputs import Inputs
-from vspsep_cli.formats.segy.headers import COMPONENT_CODES, ROTATED_Z_CODE, TRACE_CODE
+from vspsep_cli.formats.recordings.trace_codes import CODE_COMPONENTS
+from vspsep_cli.formats.segy.binary import Placing
+from vspsep_cli.formats.segy.headers import TRACE_CODE, VALUE_UNIT
 from vspsep_cli.formats.segy.reader import SegyFile
 from vspsep_cli.survey.components import Component
-from vspsep_cli.survey.config.headers import ComponentField
+from vspsep_cli.survey.config import Config
+from vspsep_cli.survey.config.fibre import Fibre
+from vspsep_cli.survey.history import latest
 
 COMPONENTS = tuple(Component)
 AUXILIARY = -1
 UNPLACED = -2  # flagged dead, which overwrote its component's code
-
-_STANDARD_CODES = {code: name for name, code in COMPONENT_CODES.items()} | {ROTATED_Z_CODE: Component.Z}
-_PLAIN_CODES = (0, 1)
-_DEAD_CODES = (2, 3)
-_AUXILIARY_CODES = (*range(4, 11), *range(18, 22))
-_SIGNATURE_CODES = (9, 10)
+UNKNOWN_QUANTITY = (
+    "nothing says what the fibre measured; put `fibre: {quantity: strain-rate}` (or strain, or velocity) in the config"
+)
 
 
 @dataclass(frozen=True)
 class TraceKinds:
-    """For each row, an index into `COMPONENTS` (or `AUXILIARY` or `UNPLACED`), and whether it is flagged dead."""
+    """For each row, an index into `COMPONENTS` (or `AUXILIARY` or `UNPLACED`), and whether it is flagged dead.
+
+    `assumed` says that nothing named the components, and `on_fibre` that the traces are a fibre's channels.
+    """
 
     component: Integers
     flagged: Mask
-    origin: str
+    provenance: str
+    assumed: bool = False
+    on_fibre: bool = False
 
 
-def find_kinds(inputs: Inputs, mapping: ComponentField | None) -> TraceKinds:
-    parts = [
-        _file_kinds(file, label, None if file.layout.is_ours else mapping, inputs.config.fibre.component)
-        for file, label in zip(inputs.files, inputs.labels, strict=True)
-    ]
+def find_kinds(inputs: Inputs, config: Config, *, located: bool = True) -> TraceKinds:
+    """Traces that are not `located`, such as sweeps, are expected to be auxiliary."""
+    parts = [_file_kinds(file, label, config, located) for file, label in zip(inputs.files, inputs.labels, strict=True)]
     return TraceKinds(
         np.concatenate([part.component for part in parts]).astype(np.int8),
         np.concatenate([part.flagged for part in parts]),
-        "; ".join(dict.fromkeys(part.origin for part in parts)),
+        "; ".join(dict.fromkeys(part.provenance for part in parts)),
+        all(part.assumed for part in parts),
+        all(part.on_fibre for part in parts),
     )
 
 
@@ -63,40 +70,69 @@ def place_flagged(component: Integers, level: Integers) -> Integers:
     return component
 
 
-def _file_kinds(
-    file: SegyFile, label: Component | None, mapping: ComponentField | None, of_fibre: Component | None
-) -> TraceKinds:
-    codes = file.column(TRACE_CODE)
-    remapped = list(mapping.codes) if mapping and mapping.byte == TRACE_CODE else []
-    flagged = np.isin(codes, _DEAD_CODES) & ~np.isin(codes, remapped)
-    seismic = ~np.isin(codes, _AUXILIARY_CODES) | np.isin(codes, remapped)
+def _file_kinds(file: SegyFile, label: Component | None, config: Config, located: bool) -> TraceKinds:
+    codes = trace_codes.codes_of(file)
+    named = {CODE_COMPONENTS[code] for code in np.unique(codes).tolist() if code in CODE_COMPONENTS}
+    # One config serves a chain of commands, and each of them writes the standard's codes.
+    mapping = None if file.layout.is_ours and named else config.headers.component
+    remapped = np.isin(codes, list(mapping.codes) if mapping and mapping.byte == TRACE_CODE else [])
+    flagged = np.isin(codes, trace_codes.DEAD) & ~remapped
+    seismic = remapped | ~trace_codes.are_auxiliary(codes, file)
     if only_auxiliary := not seismic.any():
+        if not label:
+            trace_codes.judge_file_without_recordings(file, codes, located=located)
         seismic = ~seismic
+    assumed = False
     if label:
-        if len(named := {str(_STANDARD_CODES[code]) for code in np.unique(codes) if code in _STANDARD_CODES}) > 1:
+        if len(named) > 1:
             warn(f"{file.name} is read as {label} throughout, but byte 29 says it holds {', '.join(sorted(named))}")
-        component, origin = np.where(seismic, COMPONENTS.index(label), AUXILIARY), "the COMPONENT= label"
+        component, provenance = np.where(seismic, COMPONENTS.index(label), AUXILIARY), "the COMPONENT= label"
     elif mapping and mapping.order:
-        component, origin = _by_order(file, seismic, mapping.order, mapping.run), "the order in the config"
+        component, provenance = _by_order(file, seismic, mapping.order, mapping.run), "the order in the config"
     elif mapping and mapping.byte:
         values = file.column(mapping.byte, mapping.type)
         component = _by_code(file, values, mapping.byte, mapping.codes, seismic, flagged)
-        origin = f"byte {mapping.byte}"
-    elif np.isin(codes, list(_STANDARD_CODES)).any():
-        plain = {} if np.isin(codes, (12, ROTATED_Z_CODE)).any() else dict.fromkeys(_PLAIN_CODES, Component.Z)
-        component, origin = _by_code(file, codes, TRACE_CODE, _STANDARD_CODES | plain, seismic, flagged), "byte 29"
-    elif of_fibre and not only_auxiliary:
-        component, origin = np.where(seismic, COMPONENTS.index(of_fibre), AUXILIARY), "`fibre.quantity`"
+        provenance = f"byte {mapping.byte}"
+    elif named:
+        plain = {} if Component.Z in named else dict.fromkeys(trace_codes.PLAIN, Component.Z)
+        component, provenance = _by_code(file, codes, TRACE_CODE, CODE_COMPONENTS | plain, seismic, flagged), "byte 29"
+        _warn_if_quantity_differs(file, named, config.fibre)
     else:
-        signatures = only_auxiliary and np.isin(codes, _SIGNATURE_CODES).all()
-        assumed = Component.HYDROPHONE if signatures else Component.Z
-        component, origin = np.where(seismic, COMPONENTS.index(assumed), AUXILIARY), f"no header says, so {assumed}"
-        if flagged.mean() >= 0.5:
-            warn(
-                f"{file.name}: byte 29 flags {flagged.sum()} of {len(codes)} traces as dead; "
-                "if its codes are components, say so under `headers.component` in the config"
-            )
-    return TraceKinds(component, flagged, origin)
+        name, provenance, assumed = _unnamed(file, codes, config.fibre, only_auxiliary)
+        component = np.where(seismic, COMPONENTS.index(name), AUXILIARY)
+        trace_codes.warn_of_unread_codes(file, codes, seismic, name)
+    return TraceKinds(component, flagged, provenance, assumed, _is_fibre(file, component, config.fibre))
+
+
+def _unnamed(file: SegyFile, codes: Integers, fibre: Fibre, only_auxiliary: bool) -> tuple[Component, str, bool]:
+    """The component of a file whose byte 29 names none, where that came from, and whether it is only assumed."""
+    if only_auxiliary and np.isin(codes, trace_codes.SIGNATURES).all():
+        return Component.HYDROPHONE, "byte 29, as gun signatures", True
+    if fibre.component and not only_auxiliary:
+        return fibre.component, "`fibre.quantity` in the config", False
+    if Placing.FIBRE in file.layout.placing:
+        raise SettingsError(f"{file.name}: {UNKNOWN_QUANTITY}")
+    if file.layout.binary.revision and (file.standard(VALUE_UNIT) == trace_codes.PASCALS).all():
+        return Component.HYDROPHONE, "byte 203, as the samples are in pascals", False
+    return Component.Z, "no header says, so z", True
+
+
+def _warn_if_quantity_differs(file: SegyFile, named: set[Component], fibre: Fibre) -> None:
+    """Geophones may share a fibre's config, but a contractor may also give a fibre a geophone's code."""
+    if fibre.component and len(named) == 1 and fibre.component not in named and not file.layout.is_ours:
+        (stated,) = named
+        warn(
+            f"{file.name} is read as {stated}, which byte 29 says, though `fibre.quantity` is {fibre.quantity}; "
+            f"label it, as {stated}=FILE or {fibre.component}=FILE"
+        )
+
+
+def _is_fibre(file: SegyFile, component: Integers, fibre: Fibre) -> bool:
+    """Particle velocity is a fibre's too if `to-velocity` made it, or if the config says that the fibre gives it."""
+    names = {COMPONENTS[index] for index in np.unique(component) if index >= 0}
+    if Placing.FIBRE in file.layout.placing or all(name.on_fibre for name in names):
+        return True
+    return names == {Component.Z} and (fibre.quantity == "velocity" or bool(latest(file.layout.history, "to-velocity")))
 
 
 def _by_order(file: SegyFile, seismic: Mask, order: list[Component], run: int) -> Integers:

@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.core.threads import chunks
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError, SettingsError
 from vspsep_cli.formats.recordings.inputs import Inputs
 from vspsep_cli.formats.segy import headers as trace
-from vspsep_cli.formats.segy.measured_depths import MEASURED_DEPTH, read_measured_depths
 from vspsep_cli.survey.config.geometry import Geometry
 from vspsep_cli.survey.datums import Datums
 from vspsep_cli.survey.receiver_path import along_receivers
@@ -20,32 +18,24 @@ from vspsep_cli.survey.trajectory import PathPoints, Trajectory
 from vspsep_cli.survey.well import Well
 
 _COORDINATE_ERROR = (3.0, 0.03)  # m, and a share of the receivers' range, which allows for grid against true north
-_HEADERS_AT_ONCE = 1024
-
-
-def recorded_measured_depths(inputs: Inputs, rows: Integers) -> Floats | None:
-    """Those that vspsep wrote beside true positions, if it wrote them on all these traces."""
-    if not all(file.layout.is_ours for file in inputs.files):
-        return None
-    blocks = [rows[:1], *(rows[1:][block] for block in chunks(len(rows) - 1, _HEADERS_AT_ONCE))]
-    found = []
-    for block in filter(len, blocks):
-        if (depths := read_measured_depths(inputs.headers(block))) is None:
-            return None
-        found.append(depths)
-    return np.concatenate(found)
 
 
 def placed(
-    stated: Stations, recorded: Floats | None, inputs: Inputs, geometry: Geometry, datum: float | None
+    stated: Stations,
+    recorded: Floats | None,
+    inputs: Inputs,
+    geometry: Geometry,
+    datum: float | None,
+    *,
+    standard: bool,
 ) -> tuple[Stations, Well, dict[str, str]]:
     """The true stations, their well, and where these facts came from.
 
     `stated` has the depths and coordinates as they were given, and `recorded` any measured depths beside them.
-    `datum` is the elevation that the headers give.
+    `datum` is the elevation that the headers give, and `standard` says that vspsep wrote them.
     """
     well = Well(Datums.of(geometry, datum))
-    if recorded is None and not inputs.column(trace.SOURCE_ELEVATION).any():
+    if not standard and not inputs.column(trace.SOURCE_ELEVATION).any():
         stated = _with_sources_under_ground(stated, geometry, well.datums)
     if geometry.trajectory:
         from vspsep_cli.formats.tables.trajectory import read_trajectory
@@ -57,7 +47,7 @@ def placed(
     origins = {"path": "the receivers' coordinates, taken as vertical above the top level"} if stations else {}
     stations = stations or stated
     if recorded is not None:
-        origins = {"path": f"the receivers' coordinates, and measured depths in byte {MEASURED_DEPTH}"}
+        origins = {"path": f"the receivers' coordinates, and measured depths in byte {trace.MEASURED_DEPTH}"}
         stations = replace(stations, measured_depth=recorded)
     elif well.datums.rig_height:
         stations = replace(stations, measured_depth=stations.measured_depth + well.datums.rig_height)

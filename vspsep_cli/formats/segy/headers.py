@@ -1,6 +1,7 @@
 """Fields of trace headers, held as a (trace, 240) array of bytes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,22 +17,54 @@ HEADER_SIZE = 240
 
 LINE_SEQUENCE = 1
 FILE_SEQUENCE = 5
-RECORD = 9
 CHANNEL = 13
-TRACE_CODE = 29
-OFFSET = 37
-ELEVATION = 41
-SOURCE_ELEVATION = 45
-SOURCE_DEPTH = 49
-DATUM = 53
-ELEVATION_SCALAR = 69
-COORDINATE_SCALAR = 71
-SOURCE_X, SOURCE_Y, RECEIVER_X, RECEIVER_Y = 73, 77, 81, 85
-COORDINATE_UNITS = 89
-DELAY = 109
-SAMPLE_COUNT = 115
-INTERVAL = 117
-TIME_SCALAR = 215
+SOURCE_DATUM, SOURCE_WATER_DEPTH, RECEIVER_WATER_DEPTH = 57, 61, 65
+YEAR, DAY, HOUR, MINUTE, SECOND, TIME_BASIS = 157, 159, 161, 163, 165, 167
+ENSEMBLE_X, ENSEMBLE_Y = 181, 185
+# Those that are kept from every header when a file is opened.
+FIELDS_READ = (
+    RECORD := 9,
+    TRACE_CODE := 29,
+    SUMMED := 31,
+    STACKED := 33,
+    DATA_USE := 35,
+    OFFSET := 37,
+    ELEVATION := 41,
+    SOURCE_ELEVATION := 45,
+    SOURCE_DEPTH := 49,
+    DATUM := 53,
+    ELEVATION_SCALAR := 69,
+    COORDINATE_SCALAR := 71,
+    SOURCE_X := 73,
+    SOURCE_Y := 77,
+    RECEIVER_X := 81,
+    RECEIVER_Y := 85,
+    COORDINATE_UNITS := 89,
+    SOURCE_STATIC := 99,
+    RECEIVER_STATIC := 101,
+    TOTAL_STATIC := 103,
+    LAG_A := 105,
+    LAG_B := 107,
+    DELAY := 109,
+    SAMPLE_COUNT := 115,
+    INTERVAL := 117,
+    GAIN_TYPE := 119,
+    INSTRUMENT_GAIN := 121,
+    EARLY_GAIN := 123,
+    CORRELATED := 125,
+    SWEEP_LENGTH := 131,
+    WEIGHTING := 169,
+    VALUE_UNIT := 203,
+    TRANSDUCTION := 205,
+    TRANSDUCTION_POWER := 209,
+    TIME_SCALAR := 215,
+    SOURCE_TYPE := 217,
+    # Unassigned in the standard. They are ours in a file whose binary header says so.
+    FIBRE_DISTANCE := 233,
+    MEASURED_DEPTH := 237,
+)
+MILLIMETRE = 1e-3  # m, the unit of those two
+IS_CORRELATED = 2  # in bytes 125 and 3249
 
 COMPONENT_CODES = {
     Component.HYDROPHONE: 11,
@@ -59,6 +92,7 @@ _SEISMIC_UNIX_WIDTHS = (
 )
 
 
+@cache
 def field_type(byte: int, name: str | None = None) -> np.dtype:
     """The big-endian type of a field: the named one, else the standard's, else a four-byte integer."""
     if name is None:
@@ -76,10 +110,16 @@ def write_field(headers: Bytes, byte: int, values: ArrayLike) -> None:
     headers[:, byte - 1 : byte - 1 + kind.itemsize].view(kind)[:, 0] = values
 
 
-def big_endian_order(own_fields: Iterable[Field], *, seismic_unix: bool) -> Integers:
+def bytes_of(fields: Iterable[Field]) -> frozenset[int]:
+    return frozenset(
+        field.byte + step for field in fields for step in range(field_type(field.byte, field.type).itemsize)
+    )
+
+
+def big_endian_order(own_fields: Collection[Field], *, seismic_unix: bool) -> Integers:
     """The permutation of a little-endian header's bytes that makes it big-endian, a contractor's fields included."""
     own = {field.byte: field_type(field.byte, field.type).itemsize for field in own_fields}
-    taken = {byte + step for byte, width in own.items() for step in range(width)}
+    taken = bytes_of(own_fields)
     standard = _SEISMIC_UNIX_WIDTHS if seismic_unix else _WIDTHS
     widths = {byte: width for byte, width in standard.items() if taken.isdisjoint(range(byte, byte + width))} | own
     order = np.arange(HEADER_SIZE)
@@ -92,8 +132,3 @@ def scaled(values: NDArray, scalars: Integers) -> Floats:
     """A positive scalar multiplies, a negative one divides, and 0 means 1."""
     size = np.maximum(np.abs(scalars.astype(float)), 1)
     return np.where(scalars < 0, values / size, values * size)
-
-
-def start_times(delays: Integers, scalars: Integers, revision: int) -> Floats:
-    """The time of each trace's first sample, in seconds. Byte 215 was anybody's before revision 1."""
-    return (scaled(delays, scalars) if revision else delays) / 1e3

@@ -1,4 +1,4 @@
-"""Sample formats: decoding them, and noticing a format code that lies."""
+"""Sample formats, and decoding them."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,6 @@ from vspsep_cli.formats.segy.headers import Bytes
 
 # The worth of an IBM float's last bit, for each value of the byte that holds its sign and its power of 16.
 _IBM_SCALES = np.outer([1, -1], 16.0 ** (np.arange(128) - 64) / 2**24).ravel()
-_ENOUGH_WORDS = 300  # different ones, for their bit patterns to be evidence
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,10 @@ class SampleFormat:
     code: int
     kind: str  # NumPy's letter
     size: int  # bytes
+
+    @property
+    def is_integer(self) -> bool:
+        return "int" in self.name
 
 
 FORMATS = (
@@ -58,32 +61,7 @@ def from_ibm(words: NDArray[np.uint32]) -> Floats:
     return _IBM_SCALES[words >> 24] * (words & 0x00FFFFFF)
 
 
-def likelier_format(raw: Bytes, claimed: SampleFormat, order: str) -> SampleFormat | None:
-    """The four-byte format that these samples are in, if their bits rule out the claimed one."""
-    if claimed not in (IBM, IEEE, INT32):
-        return None
-    words = np.unique(raw.view(f"{order}u4"))
-    words = words[words & 0x00FFFFFF != 0]
-    top = words >> 24
-    if len(words) < _ENOUGH_WORDS or top.min() >= 0x80 or top.max() < 0x80:
-        return None
-    if np.mean((top == 0) | (top == 0xFF)) > 0.95:
-        return None if claimed is INT32 else INT32
-    exponents = top & 0x7F
-    if claimed is INT32 and np.mean((exponents > 0x20) & (exponents < 0x60)) < 0.999:
-        return None
-    # An IBM fraction never starts with a zero hex digit; about one IEEE word in twelve does.
-    unnormalised = np.mean(words & 0x00F00000 == 0)
-    if unnormalised > 0.02:
-        likelier = IEEE
-    elif unnormalised == 0 and len(np.unique(exponents)) > 2:
-        likelier = IBM
-    else:
-        return None
-    return None if likelier is claimed else likelier
-
-
-def exponent_spread(raw: Bytes, order: str) -> float:
+def exponent_jumps(raw: Bytes, order: str) -> float:
     """How wildly the exponents of four-byte floats jump, which they do in the wrong byte order."""
     words = raw.view(f"{order}u4")
     exponents = ((words[words != 0] >> 24) & 0x7F).astype(float)

@@ -1,30 +1,29 @@
 """Text headers: 40 cards of 80 characters, in EBCDIC or ASCII."""
 
 import re
-import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
-from vspsep_cli.survey.history import History, Processing
-
 TEXT_SIZE = 3200
-_CARD = 80
-_MARGIN = 4  # "C 1 "
+CARD_SIZE = 80
+CARD_COUNT = 40
 _EBCDIC, _ASCII = "cp037", "latin-1"
 _BLANK = re.compile(r"[Cc]? ?\d{0,2}")
-_OUR_STEP = re.compile(r"C[ \d]\d vspsep \d+\.\d+")
-_RUN_ON = re.compile(r"C[ \d]\d   [^\sA-Z]")
 
 
 @dataclass(frozen=True)
 class TextHeader:
+    """Cards are numbered from 0."""
+
     raw: bytes
 
     @classmethod
-    def blank(cls, encoding: str = _EBCDIC) -> Self:
-        return cls("".join(f"C{number:2d}".ljust(_CARD) for number in range(1, 41)).encode(encoding))
+    def blank(cls) -> Self:
+        return cls("".join(margin(number).ljust(CARD_SIZE) for number in range(CARD_COUNT)).encode(_EBCDIC))
 
-    @property
+    @cached_property
     def encoding(self) -> str:
         return max((_EBCDIC, _ASCII), key=lambda encoding: _plain_characters(self.raw.decode(encoding)))
 
@@ -32,10 +31,22 @@ class TextHeader:
     def encoding_name(self) -> str:
         return "EBCDIC" if self.encoding == _EBCDIC else "ASCII"
 
-    @property
+    @cached_property
+    def exact_cards(self) -> list[str]:
+        """With every character as it is stored."""
+        text = self.raw.decode(self.encoding)
+        return [text[first : first + CARD_SIZE] for first in range(0, TEXT_SIZE, CARD_SIZE)]
+
+    @cached_property
     def cards(self) -> list[str]:
-        text = "".join(letter if letter.isprintable() else " " for letter in self.raw.decode(self.encoding))
-        return [text[first : first + _CARD].rstrip() for first in range(0, TEXT_SIZE, _CARD)]
+        """As they would print."""
+        return [
+            "".join(letter if letter.isprintable() else " " for letter in card).rstrip() for card in self.exact_cards
+        ]
+
+    @property
+    def blank_numbers(self) -> list[int]:
+        return [number for number, card in enumerate(self.cards) if _BLANK.fullmatch(card)]
 
     @property
     def written_cards(self) -> list[str]:
@@ -51,48 +62,18 @@ class TextHeader:
         )
 
     @property
-    def is_ours(self) -> bool:
-        return any(_OUR_STEP.match(card) for card in self.cards)
-
-    @property
     def ends_text(self) -> bool:
         """Whether this is the stanza that closes the extended text headers."""
-        return "seg:endtext" in "".join(self.cards).lower().replace(" ", "")
+        return "seg:endtext" in "".join(self.exact_cards).lower().replace(" ", "")
 
-    def with_step(self, step: str) -> Self | None:
-        """The step on the first blank card, running on to the next ones if it must; None if no card is blank."""
-        blanks = [number for number, card in enumerate(self.cards) if _BLANK.fullmatch(card)]
-        if not blanks:
-            return None
-        plain = "".join(letter if " " <= letter <= "~" else "?" for letter in step)
-        lines = textwrap.wrap(
-            plain, _CARD - _MARGIN, subsequent_indent="  ", break_on_hyphens=False, max_lines=len(blanks)
-        )
-        raw = bytearray(self.raw)
-        for number, line in zip(blanks, lines, strict=False):
-            card = f"C{number + 1:2d} {line}".ljust(_CARD)
-            raw[number * _CARD : (number + 1) * _CARD] = card.encode(self.encoding)
-        return type(self)(bytes(raw))
+    def with_cards(self, cards: Mapping[int, str]) -> Self:
+        changed = (cards.get(number, card).ljust(CARD_SIZE) for number, card in enumerate(self.exact_cards))
+        return type(self)("".join(changed).encode(self.encoding))
 
 
-def history_of(texts: tuple[TextHeader, ...]) -> History:
-    """The steps that `with_history` wrote. A step's later cards are indented, and need not follow it directly."""
-    lines: list[str] = []
-    for card in (card for text in texts for card in text.cards):
-        if _OUR_STEP.match(card):
-            lines.append(card[_MARGIN:])
-        elif lines and _RUN_ON.match(card):
-            lines[-1] += card[_MARGIN:]
-    return tuple(map(Processing.parsed, lines))
-
-
-def with_history(texts: tuple[TextHeader, ...], step: str) -> tuple[TextHeader, ...]:
-    """A file's text headers, the main one first, with a processing step added."""
-    for index, text in enumerate(texts):
-        if (index == 0 or text.is_ours) and (changed := text.with_step(step)):
-            return (*texts[:index], changed, *texts[index + 1 :])
-    end = len(texts) - (len(texts) > 1 and texts[-1].ends_text)
-    return (*texts[:end], *with_history((TextHeader.blank(texts[0].encoding),), step), *texts[end:])
+def margin(number: int) -> str:
+    """What a card starts with."""
+    return f"C{number + 1:2d} "
 
 
 def _plain_characters(text: str) -> int:

@@ -21,6 +21,10 @@ class Field(Section, frozen=True):
     type: Literal["int16", "uint16", "int32", "uint32", "float32", "ibm"] | None = None
     scale: float | None = None
 
+    @property
+    def is_float(self) -> bool:
+        return self.type in ("float32", "ibm")
+
 
 class ComponentField(Section, frozen=True):
     """Either a byte and each component's codes in it, or the components' order, `run` traces of each at a time."""
@@ -71,7 +75,7 @@ class Headers(Section, frozen=True):
 
 
 class Format(Section, frozen=True):
-    """Overrides for what a file's headers get wrong."""
+    """Overrides for what a file's headers get wrong. `apply` and `ignore` name header fields by their bytes."""
 
     interval: Annotated[float, Meta(ge=1e-9, lt=1)] | None = None
     samples: Annotated[int, Meta(ge=1)] | None = None
@@ -79,13 +83,18 @@ class Format(Section, frozen=True):
     byte_order: Literal["big", "little"] | None = None
     units: Literal["metres", "feet"] | None = None
     start: float | None = None
+    apply: tuple[Literal[105, 107, 121, 169, 205], ...] = ()
+    ignore: tuple[int, ...] = ()
 
 
 class Polarity(Section, frozen=True):
-    """Which way `z` is positive, and the sign of a compression on the hydrophone, as they are stored."""
+    """Which way `z` is positive, and the sign of a compression on the hydrophone, as they are stored.
 
-    z: Literal["down", "up"] = "down"
-    hydrophone: Literal["positive", "negative"] = "positive"
+    Left unsaid, they are down and positive.
+    """
+
+    z: Literal["down", "up"] | None = None
+    hydrophone: Literal["positive", "negative"] | None = None
 
     @property
     def reversed(self) -> frozenset[Component]:

@@ -1,0 +1,42 @@
+"""Reading and writing at a position in a file that other threads are using too.
+
+Windows has no system calls for that. It has no forked processes either, so there a lock around a seek serves.
+"""
+
+import os
+import threading
+
+HAS_POSITIONED_CALLS = all(hasattr(os, name) for name in ("preadv", "pwrite"))
+_SEEKING = threading.Lock()
+
+
+def read_at(descriptor: int, buffer: memoryview, position: int) -> int:
+    """Fill the buffer, unless the file ends first. Returns the number of bytes read."""
+    done = 0
+    while done < len(buffer) and (count := _read_some(descriptor, buffer[done:], position + done)):
+        done += count
+    return done
+
+
+def write_at(descriptor: int, data: memoryview, position: int) -> None:
+    done = 0
+    while done < len(data):
+        done += _write_some(descriptor, data[done:], position + done)
+
+
+def _read_some(descriptor: int, buffer: memoryview, position: int) -> int:
+    if HAS_POSITIONED_CALLS:
+        return os.preadv(descriptor, [buffer], position)
+    with _SEEKING:
+        os.lseek(descriptor, position, os.SEEK_SET)
+        data = os.read(descriptor, len(buffer))
+    buffer[: len(data)] = data
+    return len(data)
+
+
+def _write_some(descriptor: int, data: memoryview, position: int) -> int:
+    if HAS_POSITIONED_CALLS:
+        return os.pwrite(descriptor, data, position)
+    with _SEEKING:
+        os.lseek(descriptor, position, os.SEEK_SET)
+        return os.write(descriptor, data)
