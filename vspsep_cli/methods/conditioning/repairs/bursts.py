@@ -1,11 +1,10 @@
-"""Bursts: noise on one level, for a while, far above anything that the levels around it record then."""
+"""Bursts: noise on one level, for a while, that the levels around it do not record."""
 
 import numpy as np
-from scipy.ndimage import convolve1d, maximum_filter1d
+from scipy.ndimage import maximum_filter1d
 
-from vspsep_cli.core.arrays import Floats, Mask
-from vspsep_cli.methods.conditioning.repairs.gaps import error_filter
-from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, nearest, predicted
+from vspsep_cli.core.arrays import Floats, Integers, Mask
+from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, is_dense, nearest, predicted
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
     Finding,
@@ -16,57 +15,79 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     resolution,
     running_power,
     runs,
-    sampled,
 )
+from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.prediction import interpolation_errors
 from vspsep_cli.signal.trends import neighbourhoods
 
 _COMPARED = 7  # levels, with the one that is judged
-_STANDS_OUT = 12.0  # in power, over the second strongest of the others
-_SPINNING = 3.0  # times that, where the others may face away from the wave
-_SMALLEST = 1e-4  # of the neighbours' peak power; a weaker burst does no harm
-_WHITENING_ORDER, _WHITENING_FLOOR = 6, 1e-2  # the floor keeps the whitening to the signal's band and just beyond
+_LOUD = 12.0  # times the power of the second strongest of the others
+_SPINNING = 3.0  # times that, where they may face away from the wave
+_FAINT = 1e-5  # of their peak power; a burst ten times as strong still does no harm
+# A burst that falls on a strong wave is not loud, but it is out of step with the other levels.
+_STEP_ORDER = 5  # of the filter along the levels that shows this
+_FEWEST_IN_STEP = 20  # levels, to learn that filter from
+_OUT_OF_STEP = 6.0  # times the median of that filter's errors on the other levels
+_NOTICEABLE = 0.02  # the least error, over the power of the wave
+_MOST_OUT_OF_STEP = 6  # levels that are looked into for this reason alone, since each takes time
+_OWN_ERROR = 20.0  # times the error with which the levels on both sides are predicted, which then shows a burst
 _UNEXPLAINED = 3.0  # times the expected error of the prediction: where a burst starts and ends
 _BEST_PREDICTION = 0.01  # the least error that is expected of it, over the neighbours' power
 
 
 def repair_bursts(traces: WorkingTraces) -> list[Finding]:
-    if not traces.is_array or traces.samples.shape[1] < 8 * _WHITENING_ORDER:
+    length, block = traces.samples.shape[1], round(traces.period)
+    if not traces.is_array:
         return []
-    block = round(traces.period)
-    # A burst that falls on a strong wave may still stand out in the frequencies where that wave is weak.
-    whitener = error_filter(sampled(traces.samples, 48), _WHITENING_ORDER, _WHITENING_FLOOR)
-    whitened = convolve1d(traces.samples, whitener, axis=1, mode="nearest")
-    whitened[:, :_WHITENING_ORDER] = whitened[:, -_WHITENING_ORDER:] = 0
-    loud = _loud_blocks(traces, block_power(traces.samples, block)) | _loud_blocks(traces, block_power(whitened, block))
-    usable, findings = np.count_nonzero(loud, axis=1) == 0, []
-    for row in np.flatnonzero(~usable).tolist():
-        seeds = np.repeat(loud[row], block)[: traces.samples.shape[1]]
-        # A level with a burst at another time is still a good neighbour, once it has been repaired.
-        findings += [
-            Finding(Trouble.BURST, row, span.start, span.stop - 1) for span in _mend(traces, row, seeds, usable)
-        ]
+    power = block_power(traces.samples, block)
+    usual = _among_others(traces, power)[:, -2][traces.level]
+    loud = _loud(traces, power, usual)
+    out_of_step = _out_of_step(traces, usual, np.count_nonzero(loud, axis=1) == 0)
+    usable, findings = np.count_nonzero(loud | out_of_step, axis=1) == 0, []
+    for row in [*np.flatnonzero(loud.any(axis=1)).tolist(), *np.flatnonzero(out_of_step.any(axis=1)).tolist()]:
+        sure, doubtful = (np.repeat(blocks[row], block)[:length] for blocks in (loud, out_of_step))
+        spans = _mend(traces, row, sure, doubtful, usable)
+        findings += [Finding(Trouble.BURST, row, span.start, span.stop - 1) for span in spans]
         usable[row] = True
     return findings
 
 
-def _loud_blocks(traces: WorkingTraces, power: Floats) -> Mask:
+def _among_others(traces: WorkingTraces, power: Floats) -> Floats:
+    """(level, rank, block): the powers of the levels nearby at about that time, from the weakest to the strongest."""
     firsts = np.flatnonzero(np.diff(traces.level, prepend=-1))
-    by_level = np.minimum.reduceat(power, firsts)
     near = neighbourhoods(len(firsts), _COMPARED)
     others = near[near != np.arange(len(near))[:, None]].reshape(len(near), -1)
     moveout = 2 * traces.spacing / SLOWEST / (traces.period * traces.interval)
-    allowed = maximum_filter1d(by_level, 2 * int(np.ceil(moveout)) + 1)
-    usual = np.sort(allowed[others], axis=1)[:, -2][traces.level]
+    allowed = maximum_filter1d(np.minimum.reduceat(power, firsts), 2 * int(np.ceil(moveout)) + 1)
+    return np.sort(allowed[others], axis=1)
+
+
+def _loud(traces: WorkingTraces, power: Floats, usual: Floats) -> Mask:
+    strongest = usual.max(axis=1) + TINY
     # A level that is louder from end to end has a gain of its own, which is no burst.
-    gains = np.minimum(np.median(power / (usual + TINY), axis=1), power.max(axis=1) / (usual.max(axis=1) + TINY))
-    limit = _STANDS_OUT * (_SPINNING if traces.may_spin else 1) * np.maximum(gains, 1)[:, None] * usual
-    loud = power > limit + _SMALLEST * usual.max(axis=1, keepdims=True)
+    gains = np.maximum(np.minimum(np.median(power / (usual + TINY), axis=1), power.max(axis=1) / strongest), 1)
+    limit = _LOUD * (_SPINNING if traces.may_spin else 1) * (gains[:, None] * usual + _FAINT * strongest[:, None])
     # Waves along the surface, and the source's near field, do die away from one level to the next.
     shallow = traces.stations.depth < np.nan_to_num(traces.stations.source_depth) + traces.wavelength
-    return loud & ~(shallow & (traces.level < 2))[:, None]
+    return (power > limit) & ~(shallow & (traces.level < 2))[:, None]
 
 
-def _mend(traces: WorkingTraces, row: int, seeds: Mask, usable: Mask) -> list[slice]:
+def _out_of_step(traces: WorkingTraces, usual: Floats, searched: Mask) -> Mask:
+    found = np.zeros(usual.shape, bool)
+    if traces.may_spin or is_dense(traces) or not _FEWEST_IN_STEP <= len(usual) == traces.level[-1] + 1:
+        return found
+    band = Band.whole(traces.samples.shape[1], 1.0, padding=4 * traces.period)
+    errors = band.inverse(interpolation_errors(band.forward(traces.samples), _STEP_ORDER))
+    power = block_power(errors, round(traces.period))
+    others = _among_others(traces, power)
+    floor = _NOTICEABLE * usual + 100 * _FAINT * usual.max(axis=1, keepdims=True) + TINY
+    scores = power / np.maximum(_OUT_OF_STEP * others[:, 1], floor) * (power > others[:, -1]) * searched[:, None]
+    rows = np.argsort(-scores.max(axis=1))[:_MOST_OUT_OF_STEP]
+    found[rows] = scores[rows] > 1
+    return found
+
+
+def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: Mask) -> list[slice]:
     """Draw the trace towards its prediction, as far as the burst outweighs that prediction's error."""
     trace, near = traces.samples[row], nearest(traces, row, usable, 4)
     if len(near) < 2:
@@ -75,11 +96,19 @@ def _mend(traces: WorkingTraces, row: int, seeds: Mask, usable: Mask) -> list[sl
     around = running_power(traces.samples[near], traces.period)
     signal, noise = around.mean(axis=0) + TINY, np.median(background(around))
     misfit = running_power(trace - prediction, traces.period) + TINY
-    strong = signal > np.quantile(signal, 0.7)
+    strong = signal >= np.quantile(signal, 0.7)
     error = max(float(np.quantile((misfit / signal)[strong], 0.3)), _BEST_PREDICTION)
-    expected = error * signal + 2 * noise + resolution(trace) ** 2 + 1e-3 * _SMALLEST * signal.max()
-    spans = [span for span in runs(misfit > _UNEXPLAINED * expected) if seeds[span].any()]
+    expected = error * signal + 2 * noise + resolution(trace) ** 2 + 0.01 * _FAINT * signal.max()
+    if (doubtful := doubtful & (misfit > _OWN_ERROR * expected)).any():
+        sure = sure | (doubtful & (misfit > _OWN_ERROR * _misfit_of(traces, near[:2], usable)))
+    spans = [span for span in runs(misfit > _UNEXPLAINED * expected) if sure[span].any()]
     for span in spans:
         kept = np.square(_UNEXPLAINED * expected[span] / misfit[span])
         trace[span] = prediction[span] + kept * (trace[span] - prediction[span])
     return spans
+
+
+def _misfit_of(traces: WorkingTraces, rows: Integers, usable: Mask) -> Floats:
+    """The mean power that prediction leaves on these sound levels: much, where the waves are intricate."""
+    misfits = np.stack([traces.samples[row] - predicted(traces, row, usable) for row in rows.tolist()])
+    return running_power(misfits, 2 * traces.period).mean(axis=0)

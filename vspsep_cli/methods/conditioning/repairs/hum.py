@@ -29,6 +29,7 @@ _SURE = 60.0  # on one trace
 _WIDESPREAD = 8.0  # on half of them
 _WORTH_REMOVING = 3.0  # on a trace, once the line is known
 _OWN_FREQUENCY = 12.0  # what a frequency of its own must add to a trace's significance
+_AT_THE_START = 0.3  # the least power of a record's first cycle, over that of its hum
 _SMALLEST = 1e-4  # of a trace's peak; weaker hum does no harm
 
 
@@ -40,10 +41,13 @@ class _Line:
     amplitudes: Complexes
     significance: Floats
 
-    @property
-    def is_there(self) -> bool:
-        several = len(self.significance) >= 4 and np.median(self.significance) > _WIDESPREAD
-        return bool(several or self.significance.max() > _SURE)
+    def is_there(self, samples: Floats) -> bool:
+        """It must be significant, and there from the start: a long reverberation begins with the first arrival."""
+        first_cycle = samples[:, : max(round(1 / self.frequencies[0]), 8)]
+        at_start = np.square(first_cycle).mean(axis=1) > _AT_THE_START * np.square(np.abs(self.amplitudes)) / 2
+        significance = self.significance * (at_start | ~first_cycle.any(axis=1))
+        widespread = len(significance) >= 4 and np.median(significance) > _WIDESPREAD
+        return bool(widespread or significance.max() > _SURE)
 
     @property
     def present(self) -> Mask:
@@ -97,7 +101,7 @@ def _frequencies(samples: Floats, frame: float) -> list[float]:
             if too_slow or any(abs(frequency - other) * length < 2 for other in found):
                 continue
             line = _fitted(samples, frequency, frame, muted)
-            if line.is_there:
+            if line.is_there(samples):
                 line.add_to(samples, -1)
                 found.append(float(np.median(line.frequencies[line.present])))
         if len(found) == before:

@@ -19,6 +19,10 @@ _LEAST_NOISE = 1e-4  # of a frame's power
 _MOST_SLOWNESSES = 301
 
 
+def is_dense(traces: WorkingTraces) -> bool:
+    return traces.spacing < _DENSE * traces.wavelength
+
+
 def nearest(traces: WorkingTraces, row: int, usable: Mask, count: int) -> Integers:
     """One usable station from each of the `count` nearest other levels."""
     others = np.flatnonzero(usable & (traces.level != traces.level[row]))
@@ -32,7 +36,7 @@ def predicted(traces: WorkingTraces, row: int, usable: Mask) -> Floats:
     if len(near) < 2:
         return np.zeros(traces.samples.shape[1])
     apart = traces.along[near] - traces.along[row]
-    if traces.spacing < _DENSE * traces.wavelength:
+    if is_dense(traces):
         return _smooth_weights(apart / (_SMOOTH_OVER * traces.wavelength)) @ traces.samples[near]
     return _by_plane_waves(traces.samples[near].astype(float), apart / traces.interval, traces.period)
 

@@ -61,7 +61,8 @@ def _repaired_among(traces: WorkingTraces, searched: Mask) -> list[Finding]:
     peaked = np.flatnonzero(searched & ((power / (usual + floor)).max(axis=1) > _PEAK)).tolist()
     guesses = {row: _guess(band.frequencies, power[row], usual[row], passed[row], width) for row in peaked}
     suspects = [row for row in peaked if guesses[row].explained > _LIKE_A_RESONANCE]
-    usable, findings = ~np.isin(np.arange(len(power)), suspects), []
+    usable, findings = (power / (usual + 30 * floor)).max(axis=1) < _PEAK, []
+    usable[suspects] = False
     for row in sorted(suspects, key=lambda row: -guesses[row].explained):
         prediction = band.forward(_continued(predicted(traces, row, usable), tail))
         level = _Level(band, spectra[row] * np.sqrt(passed[row]), prediction * np.sqrt(passed[row]), traces.period)
@@ -114,7 +115,7 @@ def _guess(frequencies: Floats, power: Floats, usual: Floats, passed: Floats, wi
         responses = np.stack([1 / _inverse_response(frequencies, trial) for trial in trials])
         modelled = _smoothed_power(responses * np.sqrt(usual), width) + TINY
         # Some resonances leave the frequencies above them as they are, so the fit ends soon after the peak.
-        weights = np.square(passed) * (frequencies < 1.3 * peak) + TINY
+        weights = np.square(passed) * (frequencies > 0.4 * peak) * (frequencies < 1.3 * peak) + TINY
         departures = np.log((power + TINY) / np.vstack([usual + TINY, modelled]))
         departures -= np.average(departures, weights=weights, axis=1)[:, None]
         without, *left = np.square(departures) @ weights
