@@ -8,6 +8,7 @@ from benchmarks.scoring import Score, decibels
 from benchmarks.surveys import MONITOR, sea_bed_survey, walkaway_survey
 from vspsep_cli.methods.seabed.dual_sensor import Water, split_pressure
 from vspsep_cli.methods.source.ghost import deghost
+from vspsep_cli.methods.source.settings import ShapingSettings
 from vspsep_cli.methods.source.shaping import shape_source
 from vspsep_cli.survey.signatures import Signatures
 
@@ -34,10 +35,12 @@ def scores() -> Iterator[Score]:
 def _shaped(seed: int, stabiliser: float | None) -> float:
     survey, found, fired = walkaway_survey(seed, bubble=0.4, start=-0.1), [], np.array([True])
     for shot in survey.shots:
-        signature = deghost(shot.monitor, MONITOR)
+        signature = deghost(shot.monitor, monitor=MONITOR).signatures
         samples = signature["hydrophone"].samples / (_SEA.velocity * _SEA.density)
         signatures = Signatures(signature.stations.record, samples, signature.interval, signature.start, fired, fired)
-        shaping = shape_source(shot.recorded, signatures=signatures, wavelet=survey.wavelet, stabiliser=stabiliser)
+        shaping = shape_source(
+            shot.recorded, ShapingSettings(stabiliser=stabiliser), signatures=signatures, wavelet=survey.wavelet
+        )
         found.append(shaping.shaped["z"].samples)
     return decibels(found, walkaway_survey(seed, start=-0.1).array("total", "z"))
 

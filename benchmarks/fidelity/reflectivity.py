@@ -12,7 +12,8 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import VspsepWarning
 from vspsep_cli.methods.modelling.plane_waves import reflectivity_below
 from vspsep_cli.methods.reflectivity.recovery import Recovery
-from vspsep_cli.methods.reflectivity.results import Results
+from vspsep_cli.methods.reflectivity.results import Reflectivity, recover_reflectivity
+from vspsep_cli.methods.reflectivity.settings import ReflectivitySettings
 from vspsep_cli.methods.reflectivity.walkaways import Walkaway
 
 # Top, vp, vs and density, from his tables 8.1 and 8.2.
@@ -40,13 +41,15 @@ def scores() -> Iterator[Score]:
             survey, case = surveys[kinds[0]], f"{name}: {' and '.join(kinds)}"
             with warnings.catch_warnings(action="ignore", category=VspsepWarning):  # the first pair is too alike
                 ours, his = (
-                    Recovery.of(walkaways, earth, _RECEIVER, survey.wavelet, method=method)
+                    recover_reflectivity(
+                        walkaways, ReflectivitySettings(method=method), earth=earth, wavelet=survey.wavelet
+                    )
                     for method in ("inversion", "division")
                 )
-            for element, score in element_decibels(ours, survey).items():
+            for element, score in element_decibels(ours.recovery, survey).items():
                 yield Score(case, element, score)
-            yield Score(case, "P to P by division", element_decibels(his, survey)["P to P"])
-            yield Score(case, "Rebuilt upgoing waves", _rebuilt_decibels(Results(ours)))
+            yield Score(case, "P to P by division", element_decibels(his.recovery, survey)["P to P"])
+            yield Score(case, "Rebuilt upgoing waves", _rebuilt_decibels(ours))
 
 
 def element_decibels(recovery: Recovery, survey: Survey) -> dict[str, float]:
@@ -57,6 +60,6 @@ def element_decibels(recovery: Recovery, survey: Survey) -> dict[str, float]:
     return {name: decibels(found[*modes, :, :early], truth[:, *modes, :early]) for name, modes in ELEMENTS.items()}
 
 
-def _rebuilt_decibels(results: Results) -> float:
+def _rebuilt_decibels(results: Reflectivity) -> float:
     rebuilt, recorded = results.rebuilt, results.rebuilt + results.residual
     return decibels(*([gather[mode].samples for mode in "ps"] for gather in (rebuilt, recorded)))

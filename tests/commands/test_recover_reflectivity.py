@@ -48,6 +48,11 @@ def test_an_array_and_separated_fields_give_four_panels_and_the_check(vspsep):
     assert len(read_segy("rebuilt.sgy")) == 2 * len(rows)
 
 
+def test_slownesses_at_which_nothing_travels_get_a_warning(vspsep):
+    line = "--separated vertical-force v-down.sgy v-up.sgy --slowness 0.4:0.5:0.1 --method division --p-to-p pp.sgy"
+    assert "do not travel past 0.435 and 0.741 s/km" in vspsep(f"recover-reflectivity -c survey.yaml {line}").stderr
+
+
 def test_the_offset_domain_follows_the_shots(vspsep):
     vspsep(f"{ONE} --domain offset --method division --p-to-p pp.sgy")
     np.testing.assert_array_equal(read_segy("pp.sgy").headers[37], EVEN)

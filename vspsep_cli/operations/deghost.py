@@ -35,5 +35,5 @@ def declared(job: Job, settings: DeghostSettings) -> Plan:
             "write it in a config, and give that with -c"
         )
     return job.map(
-        Step(deghost, [_SIGNATURES], monitor=job.config.monitor, **vars(settings)), over=job.survey.in_blocks()
+        Step(deghost, [_SIGNATURES], settings=settings, monitor=job.config.monitor), over=job.survey.in_blocks()
     )

@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from vspsep_cli.batch.outputs import Layout, Output
-from vspsep_cli.errors import SettingsError, blamed_on
+from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.reflectivity.settings import ReflectivitySettings
 from vspsep_cli.operations.declaration import operation
 from vspsep_cli.operations.files import RecordingFile
-from vspsep_cli.operations.shared import (
-    wavelet_option,
-)
+from vspsep_cli.operations.shared import wavelet_option
 from vspsep_cli.options import Choice, Option, Several
 
 if TYPE_CHECKING:
-    from vspsep_cli.earth.velocities import VelocityModel
-    from vspsep_cli.methods.reflectivity.walkaways import Walkaway
     from vspsep_cli.operations.job import Job
     from vspsep_cli.operations.plans import Plan
     from vspsep_cli.survey.config.model import SourceKind
-    from vspsep_cli.survey.gather import Gather
-    from vspsep_cli.survey.survey import Survey
 
 
 _OUTPUTS = (
@@ -66,18 +61,15 @@ def declared(
     """Recover the elastic response of the earth below a receiver, free of the source and of all that lies above.
 
     The results are amplitude coefficients times the wavelet, from time zero at --depth. In tau-p there is a trace
-    for each slowness, which byte 37 holds in ns/m. The layers must be flat, each source's shots must share one
-    wavelet (see shape-source), and the config must give `velocities` with vs.
+    for each slowness, which byte 37 holds in ns/m. The layers must be flat, an array vertical, each source's
+    shots must share one wavelet (see shape-source), and the config must give `velocities` with vs.
 
     \b
       vspsep recover-reflectivity --source airgun shaped.sgy -c survey.yaml --depth 850 --p-to-p pp.sgy
     """
-    import numpy as np
-
     from vspsep_cli.methods.reflectivity.axes import matched_wavelet
-    from vspsep_cli.methods.reflectivity.recovery import Recovery
-    from vspsep_cli.methods.reflectivity.results import Results
-    from vspsep_cli.methods.reflectivity.walkaways import middle_level
+    from vspsep_cli.methods.reflectivity.levels import middle_level, read_walkaway
+    from vspsep_cli.methods.reflectivity.results import recover_reflectivity
 
     given = _joined(source) + _joined(separated)
     if not given:
@@ -87,19 +79,16 @@ def declared(
     earth, shape = job.velocities(), job.wavelet(wavelet) if wavelet else None
     surveys = [(kind, [job.open(inputs) for inputs in files]) for kind, files in given]
     first = surveys[0][1][0]
-    depth = middle_level(first.stations) if settings.depth is None else settings.depth
     if settings.depth is None:
-        job.record(depth=depth)
-    walkaways = [_walkaway(kind, parts, depth, earth, settings.window) for kind, parts in surveys]
+        settings = replace(settings, depth=middle_level(first.stations))
+        job.record(depth=settings.depth)
+    walkaways = [read_walkaway(kind, parts, settings, earth) for kind, parts in surveys]
     if not shape:
         shape = matched_wavelet(walkaways[0])
         job.record(wavelet=shape)
-    slowness = settings.slowness
-    slownesses = 1e-3 * np.arange(slowness[0], slowness[1] + 1e-6 * slowness[2], slowness[2]) if slowness else None
 
     def products() -> Iterator[dict[str, Any]]:
-        recovery = Recovery.of(walkaways, earth, depth, shape, method=settings.method, stabiliser=settings.stabiliser)
-        yield job.wanted_of(Results(recovery, settings.domain, slownesses))
+        yield job.wanted_of(recover_reflectivity(walkaways, settings, earth=earth, wavelet=shape))
 
     return job.made(products(), like=first)
 
@@ -110,15 +99,3 @@ def _joined(options: Sequence[tuple[Any, ...]]) -> list[tuple[SourceKind, list[A
     for number, (kind, *files) in enumerate(options):
         sources.setdefault((kind, None if isinstance(files[0], tuple) and files[0][0] else number), []).append(files)
     return [(kind, list(zip(*files, strict=True))) for (kind, _), files in sources.items()]
-
-
-def _walkaway(kind: SourceKind, surveys: list[Survey], depth: float, earth: VelocityModel, window: int) -> Walkaway:
-    from vspsep_cli.methods.reflectivity.walkaways import Walkaway, stations_to_use
-
-    def read(survey: Survey, levels: int) -> Gather:
-        with blamed_on(survey.name):
-            return survey.read(stations_to_use(survey.stations, depth, earth, levels))
-
-    gathers = [read(survey, window if len(surveys) == 1 else 1) for survey in surveys]
-    with blamed_on(" and ".join(survey.name for survey in surveys)):
-        return Walkaway.from_array(kind, *gathers) if len(surveys) == 1 else Walkaway.separated(kind, *gathers)

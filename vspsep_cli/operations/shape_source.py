@@ -6,13 +6,10 @@ from typing import TYPE_CHECKING
 
 from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.batch.work import Step
-from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.source.settings import ShapingSettings
 from vspsep_cli.operations.declaration import operation
 from vspsep_cli.operations.files import RecordingFile
-from vspsep_cli.operations.shared import (
-    wavelet_option,
-)
+from vspsep_cli.operations.shared import wavelet_option
 from vspsep_cli.options import Option
 
 if TYPE_CHECKING:
@@ -46,13 +43,6 @@ def declared(job: Job, settings: ShapingSettings, signatures: Recording, wavelet
     from vspsep_cli.methods.source.signature_survey import SignatureSurvey
 
     shots = job.survey.in_blocks()
-    first = shots[0]
-    if not abs(settings.delay) < (duration := first.interval * first.sample_count):
-        raise SettingsError(
-            f"`delay={settings.delay:g}` is longer than the record of {duration:g} s; give it in seconds"
-        )
-    step = Step(
-        shape_source, _OUTPUTS, wavelet=job.wavelet(wavelet), delay=settings.delay, stabiliser=settings.stabiliser
-    )
+    step = Step(shape_source, _OUTPUTS, settings=settings, wavelet=job.wavelet(wavelet))
     measured = SignatureSurvey(job.open([signatures], located=False), shots, settings.misfire)
     return job.map(step, lookups={"signatures": measured.for_gather}, over=shots)

@@ -1,5 +1,8 @@
 """Against the exact plane-wave response below the receiver."""
 
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -9,8 +12,8 @@ from benchmarks.surveys import modelled
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, VspsepWarning
 from vspsep_cli.methods.modelling.imperfections import noisy
-from vspsep_cli.methods.reflectivity.recovery import Recovery
-from vspsep_cli.methods.reflectivity.results import Results
+from vspsep_cli.methods.reflectivity.results import Reflectivity, recover_reflectivity
+from vspsep_cli.methods.reflectivity.settings import ReflectivitySettings
 from vspsep_cli.methods.reflectivity.walkaways import Walkaway
 from vspsep_cli.signal.wavelets import Ricker
 
@@ -21,9 +24,10 @@ EVEN = np.arange(0.0, 1001, 25)
 pytestmark = pytest.mark.filterwarnings("error::vspsep_cli.errors.VspsepWarning")
 
 
-def survey(kind, offsets=EVEN, earth=EARTH):
+@cache
+def survey(kind, offsets=tuple(EVEN)):
     depths, source_depth = DEPTH + 15 * np.arange(-2, 3), 5.0 if kind == "airgun" else 80.0
-    return modelled(earth, kind, source_depth, depths, offsets, 14.0, samples=320, interval=0.008, delay=0.12)
+    return modelled(EARTH, kind, source_depth, depths, offsets, 14.0, samples=320, interval=0.008, delay=0.12)
 
 
 @pytest.fixture(scope="module")
@@ -31,9 +35,13 @@ def surveys():
     return {kind: survey(kind) for kind in (*FORCES, "airgun")}
 
 
-def recovered(gathers, earth=EARTH, **options):
-    walkaways = [Walkaway.from_array(kind, gather) for kind, gather in gathers.items()]
-    return Recovery.of(walkaways, earth, DEPTH, Ricker(14.0), **options)
+def recovered_from(walkaways, earth=EARTH, **settings):
+    chosen = ReflectivitySettings(depth=DEPTH, **settings)
+    return recover_reflectivity(walkaways, chosen, earth=earth, wavelet=Ricker(14.0)).recovery
+
+
+def recovered(gathers, earth=EARTH, **settings):
+    return recovered_from([Walkaway.from_array(kind, gather) for kind, gather in gathers.items()], earth, **settings)
 
 
 @pytest.fixture(scope="module")
@@ -60,26 +68,26 @@ def test_one_airgun_gives_the_reflections_of_p(surveys):
 
 def test_fields_separated_beforehand(surveys):
     walkaways = [Walkaway.separated(kind, surveys[kind].line("down"), surveys[kind].line("up")) for kind in FORCES]
-    assert (scores(Recovery.of(walkaways, EARTH, DEPTH, Ricker(14.0)), surveys) > [28, 22, 22, 18]).all()
+    assert (scores(recovered_from(walkaways), surveys) > [28, 22, 22, 18]).all()
 
 
 def real_walkaway(case, kind):
     random = np.random.default_rng(FORCES.index(kind))
-    offsets = {
-        "both sides": np.arange(-987.5, 1001, 50),
-        "uneven, and different for each source": np.sort(np.abs(EVEN + random.uniform(-11, 11, len(EVEN)))),
-        "missing": np.delete(EVEN, [3, 9, 10, 11, 20, 27, 28, 35]),
-        "no zero offset": EVEN[4:],
-    }.get(case, EVEN)
-    gather = survey(kind, offsets).line("total")
-    if case == "zeroed":
-        fired = ~np.isin(gather.stations.record, random.choice(len(EVEN) - 1, 6) + 1)
-        return gather.map(lambda traces: traces.of(traces.samples * fired[:, None]))
-    return noisy(gather, 0.03, Ricker(14.0), random) if case == "noisy" else gather
+    if case == "uneven, different for each source, and on both sides":
+        offsets = np.sort(np.abs(EVEN + random.uniform(-11, 11, len(EVEN)))) * (-1) ** np.arange(len(EVEN))
+        return survey(kind, tuple(offsets)).line("total")
+    gather = survey(kind).line("total")
+    if case == "noisy":
+        return noisy(gather, 0.03, Ricker(14.0), random)
+    shot = gather.stations.record - 1
+    if case == "no zero offset":
+        return gather.select(shot >= 4)
+    fired = ~np.isin(shot, [9, 10, 11, 35])
+    return gather.map(lambda traces: traces.of(traces.samples * fired[:, None])).select(~np.isin(shot, [3, 20, 27, 28]))
 
 
 @pytest.mark.parametrize(
-    "case", ["both sides", "uneven, and different for each source", "missing", "no zero offset", "zeroed", "noisy"]
+    "case", ["uneven, different for each source, and on both sides", "missing or zeroed", "no zero offset", "noisy"]
 )
 def test_real_walkaways(case, surveys):
     recovery = recovered({kind: real_walkaway(case, kind) for kind in FORCES})
@@ -98,7 +106,7 @@ def test_nothing_swells_at_the_end_of_the_record(both):
 
 
 def test_the_upgoing_waves_are_rebuilt(both, surveys):
-    results = Results(both)
+    results = Reflectivity(both, None)
     for mode in "ps":
         truth = np.vstack([surveys[kind].array(f"{mode}_up", mode)[:, 2] for kind in FORCES])
         assert decibels(results.rebuilt[mode].samples, truth) > 13
@@ -124,8 +132,7 @@ def test_the_reflection_operator_passes_the_dot_test(both):
 
 
 def test_slownesses_at_which_nothing_travels_are_zero(both):
-    with pytest.warns(VspsepWarning, match="do not travel"):
-        traces = both.tau_p(np.array([5e-4]))
+    traces = both.tau_p(np.array([5e-4]))
     assert not traces[0].any()
     assert traces[1, 1].any()
 
@@ -135,17 +142,19 @@ def test_slownesses_at_which_nothing_travels_are_zero(both):
     [(("airgun", "vertical-force"), 1, "too alike"), (FORCES[1:], 1, "more S than P"), (FORCES[:1], 4, "alias")],
 )
 def test_warnings(surveys, kinds, every, words):
-    lines = {kind: surveys[kind].line("total") for kind in kinds}
+    """One level of separated fields is enough for these, and is quick."""
+    lines = {
+        kind: [surveys[kind].receiver_gather(part).select(slice(None, None, every)) for part in ("down", "up")]
+        for kind in kinds
+    }
     with pytest.warns(VspsepWarning, match=words):
-        recovered(
-            {kind: line.select(line.stations.record % every == 0) for kind, line in lines.items()}, method="division"
-        )
+        recovered_from([Walkaway.separated(kind, *parts) for kind, parts in lines.items()], method="division")
 
 
 def test_swapped_fields_get_a_warning(surveys):
-    swapped = Walkaway.separated("airgun", surveys["airgun"].line("up"), surveys["airgun"].line("down"))
+    swapped = Walkaway.separated("airgun", *map(surveys["airgun"].receiver_gather, ("up", "down")))
     with pytest.warns(VspsepWarning) as caught:
-        Recovery.of([swapped], EARTH, DEPTH, Ricker(14.0), method="division")
+        recovered_from([swapped], method="division")
     assert any("order of DOWN and UP" in str(each.message) for each in caught)
 
 
@@ -157,3 +166,10 @@ def test_too_little_is_refused(surveys):
         Walkaway.from_array("airgun", line.select(line.stations.record <= 5))
     with pytest.raises(DataError, match="same shots"):
         Walkaway.separated("airgun", line, line.select(line.stations.record > 1))
+
+
+def test_a_deviated_array_is_refused_with_what_can_work(surveys):
+    line = surveys["airgun"].line("total")
+    leaning = replace(line, stations=replace(line.stations, inclination=np.full(len(line.stations), 30.0)))
+    with pytest.raises(DataError, match=r"leans 30°.*vspsep separate.*`separated=`"):
+        Walkaway.from_array("airgun", leaning)

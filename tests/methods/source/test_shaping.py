@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.scoring import decibels
 from vspsep_cli.errors import VspsepWarning
+from vspsep_cli.methods.source.settings import ShapingSettings
 from vspsep_cli.methods.source.shaping import shape_source
 from vspsep_cli.signal.wavelets import Ormsby, Ricker
 from vspsep_cli.survey.gather import Gather
@@ -18,14 +19,14 @@ def signature(times, period):
     return sum(0.4**n * np.exp(-(((times - 0.03 - period * n) / 0.005) ** 2)) for n in range(4))
 
 
-def shaped(interval=0.0005, start=0.0, scale=1.0, noise=0.0, fired=(True, True), **options):
+def shaped(interval=0.0005, start=0.0, scale=1.0, noise=0.0, fired=(True, True), wavelet=WAVELET, **settings):
     periods, times = (0.07, 0.09), np.arange(start, 0.45, interval)
     measured = np.array([signature(times, period) for period in periods])
     measured += noise * np.random.default_rng(0).standard_normal(measured.shape)
     signatures = Signatures(np.array([4, 9]), scale * measured, interval, start, np.array(fired), np.ones(2, bool))
     traces = [sum(size * signature(TIMES - time, periods[shot]) for time, size in EVENTS.items()) for shot in (1, 0, 1)]
     gather = Gather.of({"z": scale * np.array(traces)}, Stations.in_well([1, 1, 2], record=[9, 4, 9]), 0.002, TIMES[0])
-    return shape_source(gather, signatures=signatures, **{"wavelet": WAVELET} | options)
+    return shape_source(gather, ShapingSettings(**settings), signatures=signatures, wavelet=wavelet)
 
 
 def truth(delay=0.0):

@@ -8,22 +8,26 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import note
 from vspsep_cli.errors import DataError
-from vspsep_cli.methods.reflectivity.walkaways import P, S, Site, Walkaway
+from vspsep_cli.methods.indices import P, S
+from vspsep_cli.methods.reflectivity.findings import AliasedShots, WaveletCut
+from vspsep_cli.methods.reflectivity.walkaways import Site, Walkaway
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.hankel import Hankel
+from vspsep_cli.signal.spectra import energy_quantile, mean_frequency
 from vspsep_cli.signal.wavelets import Ricker, Wavelet
 
 EXTENSION = 1.2  # of the longest offset; a fitted wavefield holds good about this far
 
 _WAVELET_LOSS = 1e-5  # of its energy, above the highest frequency
-_DATA_LOSS = 1e-7
+_DATA_LOSS = 1e-7  # likewise of the recordings, above the frequency at which they are taken to end
 _NOTICEABLE = 0.05  # of the wavelet's energy
 _OFFSET_STEP = 0.55  # of the shortest wavelength
 _IMAGE = 3.2  # times the longest offset: where a sum over slownesses repeats itself at the highest frequency
 _FADE = 0.05  # of the record
-_TRACES_SAMPLED = 256
+_TRACES_SAMPLED = 256  # enough for a mean spectrum
+_FEWEST_STEPS = 32  # in offset or slowness, however low the frequencies
 _RICKER_MEAN = 1.064  # the mean frequency of its power, over its peak frequency
 
 
@@ -38,8 +42,8 @@ class Axes:
     def of(cls, walkaways: Sequence[Walkaway], site: Site, wavelet: Wavelet) -> Self:
         band, vs = _band(walkaways, site, wavelet), site.velocities[S]
         highest, reach = band.frequencies[-1], max(walkaway.reach for walkaway in walkaways)
-        offset_step = min(_OFFSET_STEP * vs / highest, reach / 32)
-        slowness_step = min(1 / (_IMAGE * reach * highest), 1 / (32 * site.velocities[P]))
+        offset_step = min(_OFFSET_STEP * vs / highest, reach / _FEWEST_STEPS)
+        slowness_step = min(1 / (_IMAGE * reach * highest), 1 / (_FEWEST_STEPS * site.velocities[P]))
         return cls(band, np.arange(0, EXTENSION * reach, offset_step), np.arange(0, 1.05 / vs, slowness_step), reach)
 
     @cached_property
@@ -89,7 +93,7 @@ def falling(values: Floats, first: float, last: float) -> Floats:
 def matched_wavelet(walkaway: Walkaway) -> Ricker:
     """A Ricker wavelet at the recordings' dominant frequency, to two figures."""
     band = Band.whole(walkaway.gather.sample_count, walkaway.gather.interval)
-    mean = np.average(band.frequencies, weights=_power(walkaway, band))
+    mean = mean_frequency(band.frequencies, _power(walkaway, band))
     return Ricker(min(float(f"{mean / _RICKER_MEAN:.2g}"), 0.25 / band.interval))
 
 
@@ -109,14 +113,11 @@ def _band(walkaways: Sequence[Walkaway], site: Site, wavelet: Wavelet) -> Band:
 
     recorded = max(_highest(band, _power(walkaway, band), _DATA_LOSS) for walkaway in walkaways)
     if share_above(recorded) > _NOTICEABLE:
-        warn(f"the recordings end at {recorded:.0f} Hz, so the wavelet comes out cut there; choose a lower `wavelet=`")
+        note(WaveletCut(recorded))
     # Twice the limit of Higgins's equation 7.2, since these waves only travel outward.
     spacing = max(walkaway.spacing for walkaway in walkaways)
     if share_above(aliased := vs / spacing) > _NOTICEABLE:
-        warn(
-            f"shots {spacing:.0f} m apart alias S waves above {aliased:.0f} Hz, which is inside the wavelet's band; "
-            "choose a lower `wavelet=`, or trust only the small slownesses"
-        )
+        note(AliasedShots(spacing, aliased))
     highest = min(_highest(band, wanted, _WAVELET_LOSS), recorded, vp / spacing)
     return replace(band, count=min(max(int(np.searchsorted(band.frequencies, highest)) + 1, 8), band.count))
 
@@ -129,5 +130,4 @@ def _power(walkaway: Walkaway, band: Band) -> Floats:
 
 
 def _highest(band: Band, power: Floats, loss: float) -> float:
-    energy = np.cumsum(power)
-    return float(band.frequencies[np.searchsorted(energy, (1 - loss) * energy[-1])])
+    return float(band.frequencies[energy_quantile(power, 1 - loss)])

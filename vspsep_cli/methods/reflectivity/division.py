@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Integers
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import note
+from vspsep_cli.methods.indices import P, S
 from vspsep_cli.methods.reflectivity.axes import EXTENSION, Axes, falling
-from vspsep_cli.methods.reflectivity.walkaways import P, S, Site
+from vspsep_cli.methods.reflectivity.findings import MostlyShear, SourcesAlike
+from vspsep_cli.methods.reflectivity.walkaways import Site
 from vspsep_cli.methods.reflectivity.wavefields import Wavefields
 from vspsep_cli.signal.hankel import Hankel
 
@@ -15,7 +17,7 @@ _TAPER_FROM = 0.75  # of the longest offset
 _DECAY = 2.0  # nepers over the record; undoing more would swell the late noise
 _FAINT = 1e-3  # of the peak power; weaker frequencies are stabilised as if they were this strong
 _ROLL_OFF = 0.85  # of the highest frequency
-_STEEP = 0.4  # the sine of P's angle, up to which the lighting is judged
+_STEEP = 0.4  # the sine of P's angle, up to which the illumination is judged
 _DIM = 0.02  # the power of the weaker mix of modes, over that of the stronger
 
 
@@ -39,30 +41,24 @@ def divide(up: Complexes, down: Complexes, axes: Axes, stabiliser: float) -> Com
     """
     decay = np.exp(-_DECAY * axes.times / axes.duration)
     up, down = (axes.weighted(waves, decay * axes.record).transpose(2, 3, 1, 0) for waves in (up, down))
-    lighting = down @ down.conj().swapaxes(-1, -2)
-    power = np.trace(lighting, axis1=-2, axis2=-1).real.mean(axis=1) / 2
+    illumination = down @ down.conj().swapaxes(-1, -2)
+    power = np.trace(illumination, axis1=-2, axis2=-1).real.mean(axis=1) / 2
     floor = stabiliser * (power + _FAINT * power.max())
-    inverse = np.linalg.inv(lighting + floor[:, None, None, None] * np.eye(2))
+    inverse = np.linalg.inv(illumination + floor[:, None, None, None] * np.eye(2))
     quotient = (up @ down.conj().swapaxes(-1, -2) @ inverse).transpose(2, 3, 0, 1)
     # Undoing the damping would swell the ringing of a sharp end to the band.
     gentle = falling(np.linspace(0, 1, axes.band.count), _ROLL_OFF, 1)[:, None]
     return axes.weighted(quotient * gentle, axes.record / decay)
 
 
-def warn_if_dim(down: Complexes, axes: Axes, site: Site) -> None:
+def check_illumination(down: Complexes, axes: Axes, site: Site) -> None:
     """Telling the modes' reflections apart takes sources that send down different mixes of P and S."""
     steep = down[..., axes.slownesses < _STEEP / site.velocities[P]]
     steep = steep / np.linalg.norm(steep.reshape(len(steep), -1), axis=1)[:, None, None, None]
     if len(steep) == 1:
         if np.sum(np.square(np.abs(steep[0, P]))) < np.sum(np.square(np.abs(steep[0, S]))):
-            warn(
-                "this source sends down more S than P, so alone it shows P's reflections poorly; "
-                "add an airgun or a vertical force"
-            )
+            note(MostlyShear())
         return
     weaker, stronger = np.linalg.eigvalsh(np.einsum("smfp,snfp->fpmn", steep, steep.conj())).sum(axis=(0, 1))
     if weaker < _DIM * stronger:
-        warn(
-            "the sources are too alike to tell P from S at small slownesses, so only the reflections of the mode "
-            "that they share can be trusted; pair a horizontal force with any other kind"
-        )
+        note(SourcesAlike(float(weaker / stronger)))

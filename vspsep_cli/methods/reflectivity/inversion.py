@@ -15,24 +15,26 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.threads import map_in_threads
+from vspsep_cli.methods.indices import UP, P, S
 from vspsep_cli.methods.reflectivity.axes import Axes
 from vspsep_cli.methods.reflectivity.division import orders, plane_waves
 from vspsep_cli.methods.reflectivity.reflectors import PAIRS, STEEPEST, TERMS, Reflectors, reciprocal
-from vspsep_cli.methods.reflectivity.walkaways import UP, P, S, Site
+from vspsep_cli.methods.reflectivity.walkaways import Site
 from vspsep_cli.methods.reflectivity.wavefields import Wavefields
 from vspsep_cli.signal.hankel import Hankel, real_product, single
 
-_PASSES = 5
-_ITERATIONS = 40
-_FIRST_STRENGTH = 0.03  # a reflection coefficient
-_GREATEST_STRENGTH = 0.1
-_WEAKEST = 1e-5  # of the strongest reflector's power
-_SPARSENESS = 0.25
-_TERM_DECAY = 0.6
+# In brackets is how far halving or doubling each moved the result on a noise-free, five-layer walkaway.
+_PASSES = 5  # of reweighting; more is better and slower (3 dB)
+_ITERATIONS = 40  # of conjugate gradients in a pass, likewise (4 dB)
+_FIRST_STRENGTH = 0.03  # the reflection coefficient that is expected everywhere at first (under 0.1 dB)
+_GREATEST_STRENGTH = 0.1  # and afterwards of the strongest reflector (0.2 dB)
+_WEAKEST = 1e-5  # of the strongest reflector's power, which any other may still have (under 0.1 dB)
+_SPARSENESS = 0.25  # the exponent from a reflector's power to its expected strength; 0 is plain damping (3 dB)
+_TERM_DECAY = 0.6  # the expected size of each term in angle, over that of the one before
 _ROUGH_FROM = 0.75  # the sine of P's angle at which reflectors leave as much unexplained as U holds
-_ROUGH_POWER = 8
-_ROUGHEST = 3.0
-_SMOOTHEST = 1e-3
+_ROUGH_POWER = 8  # how steeply that share grows with the sine (3 dB)
+_ROUGHEST = 3.0  # the most that it grows to (0.4 dB)
+_SMOOTHEST = 1e-3  # and what it is at the vertical (2 dB)
 _SS = PAIRS.index((S, S))
 
 
@@ -102,18 +104,20 @@ class Tolerance:
     """How far the recorded upgoing waves may differ from those of the reflectors.
 
     Besides noise, there are plane waves that no smooth reflector makes: few near the vertical, and all of them
-    towards the critical angle. `trust` is the inverse covariance of both, as (source, mode, frequency, offset, offset).
+    towards the critical angle. `precision` is the inverse covariance of both, as
+    (source, mode, frequency, offset, offset).
     """
 
     power: Floats  # of U, (source, 1, frequency, 1)
     vp: float
-    trust: Floats
+    precision: Floats
 
     @classmethod
     def of(cls, sources: Sequence[Wavefields], site: Site, axes: Axes) -> Self:
         (vp, vs), hankel, count = site.velocities, axes.hankel, len(axes.offsets)
         up = plane_waves(sources, UP, hankel)[..., axes.slownesses < 1 / vp]
-        power = ndimage.gaussian_filter1d(np.mean(np.square(np.abs(up)), axis=(1, 3), keepdims=True), 4, axis=2)
+        mean_power = np.mean(np.square(np.abs(up)), axis=(1, 3), keepdims=True)
+        power = ndimage.gaussian_filter1d(mean_power, sigma=4, axis=2)  # over neighbouring frequencies
         tolerance = cls(power, vp, np.zeros((len(sources), 2, axes.band.count, count, count), np.float32))
         rough = single(tolerance.roughness(hankel, axes.reach) * hankel.wavenumber_rings)
         # Neighbours on the grid share their noise, over about a wavelength.
@@ -127,7 +131,7 @@ class Tolerance:
             diagonal = np.einsum("fxx->fx", covariance)
             noise = shared * ndimage.gaussian_filter1d(source.variance[UP, mode, 1:, :shot], 2, axis=0)
             diagonal += noise + 1e-5 * diagonal.mean(axis=1, keepdims=True) + 1e-9 * diagonal.max()
-            tolerance.trust[which][1:, :shot, :shot] = np.linalg.inv(covariance)
+            tolerance.precision[which][1:, :shot, :shot] = np.linalg.inv(covariance)
 
         map_in_threads(fill, np.ndindex(len(sources), 2))
         return tolerance
@@ -140,6 +144,8 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Inversion:
+    """The fitted `strengths` (pair, vertical time, term), and the residual times its precision."""
+
     strengths: Floats
     reflection: Reflection
     tolerance: Tolerance
@@ -154,35 +160,40 @@ class Inversion:
         normal = np.empty((*reflection.down.shape, count), np.float32)
         for which in np.ndindex(order.shape):
             to_offsets = hankel.bessels[order[which]] * areas[:, None]
-            normal[which] = to_offsets.swapaxes(1, 2) @ tolerance.trust[which] @ to_offsets
+            normal[which] = to_offsets.swapaxes(1, 2) @ tolerance.precision[which] @ to_offsets
         recorded = np.array([source.on_grid[UP] for source in sources])
 
         strengths = np.zeros(reflection.reflectors.shapes.shape[:3], np.float32)
         expected = np.full((*strengths.shape[:2], 1), _FIRST_STRENGTH)
         residual = recorded
         for _ in range(_PASSES):
-            pull = reflection.adjoint(areas * hankel.sum_over_offsets(real_product(tolerance.trust, residual), order))
-            strengths = _improved(
-                strengths, pull, single(expected * _TERM_DECAY ** np.arange(TERMS)), reflection, normal
-            )
+            weighted = real_product(tolerance.precision, residual)
+            gradient = reflection.adjoint(areas * hankel.sum_over_offsets(weighted, order))
+            by_term = single(expected * _TERM_DECAY ** np.arange(TERMS))
+            strengths = _improved(strengths, gradient, by_term, reflection, normal)
             residual = recorded - axes.weighted(hankel.inverse(reflection.forward(strengths), order), axes.fade)
             expected = _expected(strengths, reflection.reflectors)
-        return cls(strengths, reflection, tolerance, real_product(tolerance.trust, residual))
+        return cls(strengths, reflection, tolerance, real_product(tolerance.precision, residual))
 
     def reflectivity(self, site: Site, axes: Axes, slownesses: Floats) -> Complexes:
         pp, ps, ss = Reflectors.of(site, axes, slownesses).forward(self.strengths)
         return np.array([[pp, reciprocal(site, slownesses) * ps], [ps, ss]])
 
 
-def _improved(strengths: Floats, pull: Floats, expected: Floats, reflection: Reflection, normal: Floats) -> Floats:
-    """Conjugate gradients on a step that is measured in units of the `expected` strengths."""
+def _improved(strengths: Floats, gradient: Floats, expected: Floats, reflection: Reflection, normal: Floats) -> Floats:
+    """Conjugate gradients on a step that is measured in units of the `expected` strengths.
 
-    def curvature(step: Floats) -> Floats:
+    It minimises ‖U - A·m‖², weighted by the precision, plus ‖m / expected‖² / 2. A is `reflection` followed by the
+    transform to offsets, `normal` is that transform's weighted normal matrix, and `gradient` is
+    Aᴴ of the weighted residual.
+    """
+
+    def hessian(step: Floats) -> Floats:
         step = step.reshape(strengths.shape)
         return expected * reflection.adjoint(real_product(normal, reflection.forward(expected * step))) + step / 2
 
-    operator = LinearOperator((strengths.size,) * 2, curvature, dtype=np.float32)
-    step, _ = cg(operator, np.ravel(expected * pull - strengths / expected / 2), maxiter=_ITERATIONS)
+    operator = LinearOperator((strengths.size,) * 2, hessian, dtype=np.float32)
+    step, _ = cg(operator, np.ravel(expected * gradient - strengths / expected / 2), maxiter=_ITERATIONS)
     return strengths + expected * step.reshape(strengths.shape)
 
 

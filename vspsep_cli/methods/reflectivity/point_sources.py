@@ -10,11 +10,12 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.methods.reflectivity.walkaways import DOWN, P, Recording, Site
+from vspsep_cli.methods.indices import DOWN, P
+from vspsep_cli.methods.reflectivity.walkaways import Recording, Site
 from vspsep_cli.signal.hankel import single
 
 _SOURCES_PER_CYCLE = 1.5  # of the moveout across the spread
-_SPARE_SOURCES = 6
+_SPARE_SOURCES = 6  # so that low frequencies, with under a cycle of moveout, have some too
 _CLEARANCE = 0.04  # of the longest offset, between the receivers and the nearest source
 
 

@@ -3,22 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.diagnostics import warn
 from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.indices import DOWN, UP, P
 from vspsep_cli.methods.reflectivity.axes import Axes, falling
-from vspsep_cli.methods.reflectivity.division import divide, orders, plane_waves, warn_if_dim
+from vspsep_cli.methods.reflectivity.division import check_illumination, divide, orders, plane_waves
 from vspsep_cli.methods.reflectivity.inversion import Inversion
-from vspsep_cli.methods.reflectivity.walkaways import DOWN, UP, P, Site, Walkaway
+from vspsep_cli.methods.reflectivity.settings import ReflectivitySettings
+from vspsep_cli.methods.reflectivity.walkaways import Site, Walkaway
 from vspsep_cli.methods.reflectivity.wavefields import Wavefields
 from vspsep_cli.signal.hankel import Hankel, single
 from vspsep_cli.signal.wavelets import Wavelet
-
-Method = Literal["inversion", "division"]
 
 _GRAZING = 0.85  # the sine from which the waves of a point source are faded out
 _STEEP = (0.25, 0.85)  # the sines of P's angle over which waves fade out near the axis
@@ -27,7 +26,7 @@ _WARIER = 10.0  # times the stabiliser, for what the reflectors leave, which is 
 
 @dataclass(frozen=True)
 class Recovery:
-    """Results are (mode up, mode down, trace, time), P before S, and start at time zero."""
+    """Responses are (mode up, mode down, trace, time), P before S, and start at time zero."""
 
     sources: Sequence[Wavefields]
     site: Site
@@ -44,24 +43,19 @@ class Recovery:
         earth: VelocityModel,
         depth: float,
         wavelet: Wavelet,
-        *,
-        method: Method = "inversion",
-        stabiliser: float = 1e-3,
+        settings: ReflectivitySettings,
     ) -> Self:
         site = Site.of(depth, earth, np.concatenate([walkaway.gather.depths for walkaway in walkaways]))
         axes = Axes.of(walkaways, site, wavelet)
         sources = [Wavefields.of(walkaway, site, axes) for walkaway in walkaways]
         down = plane_waves(sources, DOWN, axes.hankel)
-        warn_if_dim(down, axes, site)
-        inversion = Inversion.of(sources, down, site, axes) if method == "inversion" else None
-        return cls(sources, site, axes, wavelet, stabiliser, down, inversion)
+        check_illumination(down, axes, site)
+        inversion = Inversion.of(sources, down, site, axes) if settings.method == "inversion" else None
+        return cls(sources, site, axes, wavelet, settings.stabiliser, down, inversion)
 
     def tau_p(self, slownesses: Floats) -> Floats:
-        """Amplitude coefficients times the wavelet, at slownesses in s/m."""
+        """Amplitude coefficients times the wavelet, at slownesses in s/m. They are zero where a mode cannot travel."""
         travels = np.outer(self.site.velocities, slownesses) < 1
-        if not travels.all():
-            limits = " and ".join(f"{1e3 / velocity:.3g}" for velocity in self.site.velocities)
-            warn(f"P and S do not travel past {limits} s/km at this depth, so their traces there are zero")
         spectra = self._reflectivity(self.axes.hankel_at(slownesses))
         return self._shaped(spectra * (travels[:, None, None] & travels[:, None]))
 

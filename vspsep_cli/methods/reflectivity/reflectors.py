@@ -8,8 +8,9 @@ from numpy.polynomial.chebyshev import chebvander
 from scipy import fft, sparse
 
 from vspsep_cli.core.arrays import Complexes, Floats, Mask
+from vspsep_cli.methods.indices import P, S
 from vspsep_cli.methods.reflectivity.axes import Axes, falling
-from vspsep_cli.methods.reflectivity.walkaways import P, S, Site
+from vspsep_cli.methods.reflectivity.walkaways import Site
 from vspsep_cli.signal.hankel import single
 
 PAIRS = ((P, P), (P, S), (S, S))  # reciprocity gives the fourth
@@ -18,9 +19,9 @@ STEEPEST = 0.95  # the sine of P's angle, in the fastest rock on the way, at whi
 
 _FADE_FROM = 0.8  # the same sine
 _IN_SIGHT = (1.4, 1.8)  # a reflection fades out as its offset grows through these multiples of the longest one
-_OVERSAMPLING = 1.3
+_OVERSAMPLING = 1.3  # of the reflectors in time, over Nyquist's rate, so that a short sinc places them well
 _EARLY = 2  # samples before time zero
-_TAPS = np.arange(-3, 5)
+_TAPS = np.arange(-3, 5)  # of that sinc, in samples
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,43 @@
-"""A recovery as panels, and the check of it that Higgins makes in section 8.5."""
+"""The reflectivity below a receiver as panels, and the check of it that Higgins makes in section 8.5."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.threads import chunks
+from vspsep_cli.diagnostics import Result, method, note
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.indices import UP, P, S
+from vspsep_cli.methods.reflectivity.axes import matched_wavelet
+from vspsep_cli.methods.reflectivity.findings import Evanescent
+from vspsep_cli.methods.reflectivity.levels import middle_level
 from vspsep_cli.methods.reflectivity.recovery import Recovery
-from vspsep_cli.methods.reflectivity.walkaways import UP, P, S, distinct
+from vspsep_cli.methods.reflectivity.settings import ReflectivitySettings
+from vspsep_cli.methods.reflectivity.walkaways import Walkaway, distinct_offsets
 from vspsep_cli.methods.reflectivity.wavefields import Wavefields
 from vspsep_cli.signal.hankel import Hankel, single
+from vspsep_cli.signal.wavelets import Wavelet
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel, Table
 from vspsep_cli.survey.stations import Stations
 
-Domain = Literal["tau-p", "offset"]
-
 _COMPONENTS = {P: Component.P, S: Component.S}
 _SLOWNESS_STEP = 1e-5  # s/m
 _WIDEST = 0.7  # the sine of P's angle at the last slowness, about 45°
-_SHOTS_AT_ONCE = 64
+_SHOTS_AT_ONCE = 64  # so that the table of Bessel functions does not grow with the survey
+_DEFAULTS = ReflectivitySettings()
 
 
 @dataclass(frozen=True)
-class Results:
-    """Each is worked out when it is first asked for. `slownesses` are in s/m."""
+class Reflectivity(Result):
+    """Each product is worked out when it is first asked for. Panels are at `slownesses` (s/m), or else in offset."""
 
     recovery: Recovery
-    domain: Domain = "tau-p"
-    slownesses: Floats | None = None
+    slownesses: Floats | None
 
     @property
     def p_to_p(self) -> Panel:
@@ -71,15 +77,12 @@ class Results:
     @cached_property
     def _response(self) -> tuple[Axis, Floats, Floats]:
         recovery = self.recovery
-        if self.domain == "offset":
-            shots = max(len(distinct(each.offset)) for each in self._shots)
+        if self.slownesses is None:
+            shots = max(len(distinct_offsets(each.offset)) for each in self._shots)
             step = max(round(recovery.axes.reach / (shots - 1)), 1)  # byte 37 holds whole metres
             offsets = np.arange(0.0, recovery.axes.reach + step / 2, step)
             return Axis.OFFSET, offsets, recovery.wavefields(offsets)
-        slownesses = self.slownesses
-        if slownesses is None:
-            slownesses = np.arange(0, _WIDEST / recovery.site.velocities[P], _SLOWNESS_STEP)
-        return Axis.SLOWNESS, slownesses, recovery.tau_p(slownesses)
+        return Axis.SLOWNESS, self.slownesses, recovery.tau_p(self.slownesses)
 
     def _panel(self, *, down: int, up: int) -> Panel:
         axis, positions, traces = self._response
@@ -119,3 +122,27 @@ class Results:
     def _gather(self, traces: Floats) -> Gather:
         samples = {str(name): traces[mode] for mode, name in _COMPONENTS.items()}
         return Gather.of(samples, self._stations, self.recovery.axes.band.interval, self._start)
+
+
+@method
+def recover_reflectivity(
+    walkaways: Sequence[Walkaway],
+    settings: ReflectivitySettings = _DEFAULTS,
+    *,
+    earth: VelocityModel,
+    wavelet: Wavelet | None = None,
+) -> Reflectivity:
+    """The elastic response below `settings.depth`, from a walkaway of each kind of source (Higgins, 1998)."""
+    depth = middle_level(walkaways[0].gather.stations) if settings.depth is None else settings.depth
+    recovery = Recovery.of(walkaways, earth, depth, wavelet or matched_wavelet(walkaways[0]), settings)
+    if settings.domain == "offset":
+        return Reflectivity(recovery, None)
+    vp, vs = recovery.site.velocities
+    if settings.slowness:
+        first, last, step = settings.slowness
+        slownesses = 1e-3 * np.arange(first, last + 1e-6 * step, step)
+    else:
+        slownesses = np.arange(0, _WIDEST / vp, _SLOWNESS_STEP)
+    if slownesses[-1] * vp >= 1:
+        note(Evanescent(1e3 / vp, 1e3 / vs))
+    return Reflectivity(recovery, slownesses)

@@ -7,7 +7,7 @@ from typing import Literal
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.options import Choice, Number, Numbers, Settings, Whole, setting
 
-_MOST_SLOWNESSES = 2001
+_MOST_SLOWNESSES = 2001  # each costs a table of Bessel functions
 _GREATEST_SLOWNESS = 2000.0  # s/km, which is all that byte 37 holds
 
 
@@ -29,7 +29,7 @@ class ReflectivitySettings(Settings):
     depth: float | None = setting(
         Number(0, 1e5),
         None,
-        "The level below which the response is wanted.",
+        "The vertical depth of the level below which the response is wanted.",
         otherwise="the middle level",
         metavar="METRES",
     )

@@ -6,22 +6,19 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.diagnostics import warn
 from vspsep_cli.earth.velocities import VelocityModel
-from vspsep_cli.earth.zones import find_zones, level_velocities
+from vspsep_cli.earth.zones import level_velocities
 from vspsep_cli.errors import DataError, SettingsError
-from vspsep_cli.survey.checks import combined, require_depths
+from vspsep_cli.methods.indices import DOWN, UP
+from vspsep_cli.survey.checks import combined
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.config.model import SourceKind
 from vspsep_cli.survey.gather import Gather
-from vspsep_cli.survey.stations import Stations
+from vspsep_cli.survey.stations import Stations, level_numbers
 
-P, S = 0, 1
-DOWN, UP = 0, 1
-
-FEWEST_LEVELS = 3
-_FEWEST_OFFSETS = 8
-_SAME_PLACE = 0.5  # m
+FEWEST_LEVELS = 3  # two would fit any downgoing and upgoing pair exactly, noise and all
+_FEWEST_OFFSETS = 8  # each family of point sources has more members than six
+_SAME_OFFSET = 0.5  # m
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Recording:
     def of(cls, gather: Gather, *directions: int) -> Self:
         gather = combined(gather, Component.R, Component.Z)
         gather = gather.select(gather.live)
-        if (found := len(distinct(gather.stations.offset))) < _FEWEST_OFFSETS:
+        if (found := len(distinct_offsets(gather.stations.offset))) < _FEWEST_OFFSETS:
             raise DataError(
                 f"live shots at {found} different offset(s), and a walkaway needs {_FEWEST_OFFSETS}; "
                 "`vspsep info` shows where the offsets were read from"
@@ -57,8 +54,15 @@ class Walkaway:
 
     @classmethod
     def from_array(cls, kind: SourceKind, gather: Gather) -> Self:
+        stations = gather.stations
+        if stations.deviated and stations.inclination.any():
+            raise DataError(
+                f"the array leans {stations.inclination.max():.0f}° from vertical, and telling up from down here takes "
+                "a vertical one; write the downgoing and upgoing z and r with `vspsep separate`, and give those "
+                "with `separated=`, which needs only one level"
+            )
         recording = Recording.of(gather, DOWN, UP)
-        if (found := len(distinct(recording.gather.depths))) < FEWEST_LEVELS:
+        if (found := len(level_depths(recording.gather.depths))) < FEWEST_LEVELS:
             raise DataError(
                 f"too few levels: {found} live, and telling up from down takes {FEWEST_LEVELS}; "
                 "widen `window=`, or give fields that were separated beforehand with `separated=`"
@@ -68,7 +72,7 @@ class Walkaway:
     @classmethod
     def separated(cls, kind: SourceKind, down: Gather, up: Gather) -> Self:
         offsets, others = np.sort(down.stations.offset), np.sort(up.stations.offset)
-        if len(offsets) != len(others) or np.abs(offsets - others).max() > _SAME_PLACE:
+        if len(offsets) != len(others) or np.abs(offsets - others).max() > _SAME_OFFSET:
             raise DataError("DOWN and UP do not hold the same shots; give two outputs of one run")
         if (down.interval, down.sample_count, down.start) != (up.interval, up.sample_count, up.start):
             raise DataError("DOWN and UP differ in sample interval, length or start; give two outputs of one run")
@@ -96,7 +100,7 @@ class Walkaway:
     @property
     def spacing(self) -> float:
         """The length of the gap between shots that a typical offset falls in, in metres."""
-        gaps = np.diff(distinct(self.gather.stations.offset))
+        gaps = np.diff(distinct_offsets(self.gather.stations.offset))
         return float(np.quantile(gaps, 0.5, weights=gaps, method="inverted_cdf"))
 
     def shots(self, depth: float) -> Stations:
@@ -117,38 +121,16 @@ class Site:
     def of(cls, depth: float, earth: VelocityModel, levels: Floats) -> Self:
         if earth.vs_at(depth) == 0:
             raise SettingsError(f"`velocities` has water at {depth:g} m, and the receiver must be in rock")
-        return cls(depth, earth, 1 / np.mean(1 / np.array(level_velocities(distinct(levels), earth)), axis=1))
+        return cls(depth, earth, 1 / np.mean(1 / np.array(level_velocities(level_depths(levels), earth)), axis=1))
 
 
-def distinct(places: Floats) -> Floats:
+def distinct_offsets(offsets: Floats) -> Floats:
     """Sorted, with those that coincide counted once."""
-    places = np.sort(places)
-    return places[np.unique(np.rint(places / _SAME_PLACE), return_index=True)[1]]
+    offsets = np.sort(offsets)
+    return offsets[np.unique(np.rint(offsets / _SAME_OFFSET), return_index=True)[1]]
 
 
-def middle_level(stations: Stations) -> float:
-    levels = _levels(stations)
-    return float(levels[len(levels) // 2])
-
-
-def stations_to_use(stations: Stations, depth: float, earth: VelocityModel, window: int) -> Integers:
-    """Those of the `window` levels nearest to `depth` that lie in the same rock."""
-    levels = _levels(stations)
-    own = int(np.argmin(np.abs(levels - depth)))
-    if abs(levels[own] - depth) > _SAME_PLACE:
-        raise DataError(f"no receiver at {depth:g} m; give `depth=` a level, such as the nearest, {levels[own]:g}")
-    near = np.sort(levels[np.argsort(np.abs(levels - depth), kind="stable")[:window]])
-    if len(near) > FEWEST_LEVELS:
-        zones = (near[zone.levels] for zone in find_zones(near, earth, fewest=FEWEST_LEVELS))
-        near = next(zone for zone in zones if levels[own] in zone)
-    if len(find_zones(near, earth)) > 1:
-        warn(
-            f"the levels from {near[0]:g} to {near[-1]:g} m span a step in `velocities`, which spoils the first "
-            f"reflections; choose a `depth=` with {FEWEST_LEVELS} levels in one layer"
-        )
-    return np.flatnonzero((stations.depth > near[0] - _SAME_PLACE) & (stations.depth < near[-1] + _SAME_PLACE))
-
-
-def _levels(stations: Stations) -> Floats:
-    require_depths(Gather({}, stations, interval=1.0))
-    return distinct(stations.depth)
+def level_depths(depths: Floats) -> Floats:
+    """One for each level, from the top down."""
+    depths = np.sort(depths)
+    return depths[np.unique(level_numbers(depths), return_index=True)[1]]

@@ -4,31 +4,38 @@ The monitor records m(t) = s(t - r/c) / r - s(t - R/c) / R, at r from the source
 """
 
 import math
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from vspsep_cli.core.arrays import Floats
+from vspsep_cli.diagnostics import Result, method
 from vspsep_cli.errors import SettingsError
+from vspsep_cli.methods.source.settings import DeghostSettings
 from vspsep_cli.signal.band import Band
 from vspsep_cli.survey.config.monitor import Monitor
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.signatures import monitor_component
 
-Domain = Literal["frequency", "time"]
-
 _FORGOTTEN = 1e-8  # what is left of the ghost's ghosts when they wrap round
-_FADE = 64  # samples
+_FADE = 64  # samples over which a trace's last value dies away
 _SINC_REACH = 24  # samples
-_KAISER_SHAPE = 15.0
+_KAISER_SHAPE = 15.0  # β of the sinc's window, whose side lobes are then under -110 dB
+_DEFAULTS = DeghostSettings()
 
 
-def deghost(gather: Gather, monitor: Monitor, *, domain: Domain | None = None) -> Gather:
+@dataclass(frozen=True)
+class Deghosted(Result):
+    signatures: Gather
+
+
+@method
+def deghost(gather: Gather, settings: DeghostSettings = _DEFAULTS, *, monitor: Monitor) -> Deghosted:
     """Signatures at 1 m in place of the monitor's traces. The domain is frequency unless the distances change."""
     moving = bool(monitor.direct_rate or monitor.ghost_rate)
-    if moving and domain == "frequency":
+    if moving and settings.domain == "frequency":
         raise SettingsError("the frequency domain needs fixed distances, and `monitor` gives rates; use `domain=time`")
     direct, ghost = _distances(monitor, gather.times)
     if not np.all((direct > 0) & (direct < ghost)):
@@ -36,9 +43,9 @@ def deghost(gather: Gather, monitor: Monitor, *, domain: Domain | None = None) -
             "`monitor`: `direct_distance` must stay above 0 and below `ghost_distance` to the end of the trace"
         )
     name = monitor_component(gather.components)
-    remove = _by_recursion if moving or domain == "time" else _by_division
+    remove = _by_recursion if moving or settings.domain == "time" else _by_division
     signatures = remove(gather[name].samples.astype(float), gather.times, gather.interval, monitor)
-    return gather.with_components({**gather.components, name: gather[name].with_samples(signatures)})
+    return Deghosted(gather.with_components({**gather.components, name: gather[name].with_samples(signatures)}))
 
 
 def _by_division(traces: Floats, times: Floats, interval: float, monitor: Monitor) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
+from vspsep_cli.errors import SettingsError
+from vspsep_cli.methods.source.settings import ShapingSettings
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.prediction import predicted
 from vspsep_cli.signal.wavelets import Wavelet
@@ -18,10 +20,27 @@ _WATER_LEVEL = 1e-5  # of a signature's peak power
 _OVER_NOISE = 4.0  # the water level's least height, in noise powers
 _QUIET_STRETCHES = 24  # in a signature, of which the quietest is taken for noise
 _POOR_FIT = 0.05  # of the wavelet's energy
+_DEFAULTS = ShapingSettings()
 
 
 @dataclass(frozen=True)
-class Shaping:
+class ShapingFit(Diagnostic):
+    """`shortfall` is the share of the wavelet's energy by which the worst shaped signature misses it."""
+
+    shortfall: float
+
+    @property
+    def warning(self) -> str | None:
+        if self.shortfall <= _POOR_FIT:
+            return None
+        return (
+            "some signatures are too weak or noisy in part of the wavelet's band, and fall short of it; "
+            "look at `shaped_signatures=`, and choose a narrower `wavelet=`"
+        )
+
+
+@dataclass(frozen=True)
+class Shaping(Result):
     """`filters` and the signatures' `spectra` are (record, frequency)."""
 
     gather: Gather
@@ -53,13 +72,17 @@ class Shaping:
         return Gather({Component.HYDROPHONE: traces}, at_source, self.gather.interval, start)
 
 
+@method
 def shape_source(
-    gather: Gather, *, signatures: Signatures, wavelet: Wavelet, delay: float = 0.0, stabiliser: float | None = None
+    gather: Gather, settings: ShapingSettings = _DEFAULTS, *, signatures: Signatures, wavelet: Wavelet
 ) -> Shaping:
     """Equation 5.14, with `stabiliser` as a fraction of each signature's peak power.
 
     Without one, the divisor is held above a water level instead, which leaves the well-measured frequencies exact.
     """
+    delay, stabiliser = settings.delay, settings.stabiliser
+    if not abs(delay) < (record := gather.interval * gather.sample_count):
+        raise SettingsError(f"`delay={delay:g}` is longer than the record of {record:g} s; give it in seconds")
     duration = signatures.interval * signatures.samples.shape[1]
     band = Band.whole(gather.sample_count, gather.interval, padding=2 * duration + abs(signatures.start) + abs(delay))
     spectra = _on_band(signatures, band)
@@ -73,7 +96,7 @@ def shape_source(
         spectra.conj(), divisor, out=np.zeros_like(spectra), where=signatures.fired[:, None] & (divisor > 0)
     )
     desired = wavelet.spectrum(band.length, band.interval, delay=delay)
-    _warn_of_poor_fits((spectra * inverse)[signatures.fired], desired)
+    note(ShapingFit(_greatest_shortfall((spectra * inverse)[signatures.fired], desired)))
     return Shaping(gather, signatures, band, spectra, desired * inverse, delay)
 
 
@@ -105,10 +128,7 @@ def _noise_power(signatures: Signatures, band: Band) -> Floats:
     return variance * length * (signatures.interval / band.interval) ** 2
 
 
-def _warn_of_poor_fits(passed: Complexes, desired: Complexes) -> None:
+def _greatest_shortfall(passed: Complexes, desired: Complexes) -> float:
+    """The share of the wavelet's energy by which the worst shot misses it. `passed` is (shot, frequency)."""
     power = np.abs(desired) ** 2
-    if np.any(np.abs(1 - passed) ** 2 @ power > _POOR_FIT * power.sum()):
-        warn(
-            "some signatures are too weak or noisy in part of the wavelet's band, and fall short of it; "
-            "look at `shaped_signatures=`, and choose a narrower `wavelet=`"
-        )
+    return float(np.max(np.abs(1 - passed) ** 2 @ power, initial=0) / (power.sum() or 1))

@@ -1,19 +1,30 @@
 """A survey of source signatures, matched to a survey's shots by field record."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.threads import chunks
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, note
 from vspsep_cli.errors import DataError
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather
 from vspsep_cli.survey.signatures import Signatures, monitor_component
 from vspsep_cli.survey.survey import Survey
 
 _MOST_NAMED = 20  # records in one message
-_SIGNATURES_AT_ONCE = 256
+_SIGNATURES_AT_ONCE = 256  # a few megabytes
+
+
+@dataclass(frozen=True)
+class Misfires(Diagnostic):
+    records: tuple[int, ...]
+
+    @property
+    def warning(self) -> str:
+        named = ", ".join(map(str, self.records))
+        return f"misfire at record {named}: a dead or weak signature, so the shot comes out as zeros"
 
 
 class SignatureSurvey:
@@ -34,8 +45,7 @@ class SignatureSurvey:
             raise DataError(f"{file.name}: every signature is dead")
         self._fired = strengths[self._stations] > misfire * np.median(strengths[strengths > 0])
         if not self._fired.all():
-            misfires = ", ".join(map(str, self._records[~self._fired]))
-            warn(f"misfire at record {misfires}: a dead or weak signature, so the shot comes out as zeros")
+            note(Misfires(tuple(self._records[~self._fired].tolist())))
 
     def for_gather(self, gather: Gather) -> Signatures:
         shots = np.searchsorted(self._records, np.unique(gather.stations.record))
