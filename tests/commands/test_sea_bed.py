@@ -33,6 +33,19 @@ def test_triple_mask_is_a_partition_whichever_way_z_is_stored(vspsep, line):
     assert np.array_equal(read_segy("a.sgy").samples, signs * parts[0].samples)
 
 
+@pytest.mark.parametrize(("command", "output"), [("triple-mask", "--p-up"), ("dual-sensor", "--up")])
+def test_a_hydrophone_with_compression_negative_is_named_and_the_config_mends_it(vspsep, line, command, output):
+    assert not vspsep(f"{command} in.sgy {output} plain.sgy").stderr
+    line.samples[line.headers[29] == CODES["hydrophone"]] *= -1
+    line.write("in.sgy")
+    assert "polarity.hydrophone" in vspsep(f"{command} in.sgy {output} out.sgy").stderr
+
+    write_config(polarity={"hydrophone": "negative"})
+    assert not vspsep(f"{command} in.sgy -c survey.yaml {output} out.sgy").stderr
+    plain, mended = (read_segy(name).component("hydrophone").samples for name in ("plain.sgy", "out.sgy"))
+    assert np.array_equal(mended, -plain)
+
+
 def test_dual_sensor_takes_all_shots_into_a_receiver_as_one_gather(vspsep, line):
     survey = sea_bed_survey(**LAYOUT)
     write_config(velocities=survey.earth)

@@ -99,6 +99,12 @@ def test_warnings():
         split_pressure(scaled_z(recorded(1), np.random.default_rng(0).standard_normal(len(TIMES))), water=SEA)
 
 
+def test_a_given_gain_of_the_wrong_sign_is_named():
+    with pytest.warns(VspsepWarning, match="polarity.hydrophone"):
+        split_pressure(recorded(-2), DualSensorSettings(gain=2), water=SEA)
+    split_pressure(recorded(-2), DualSensorSettings(gain=-2), water=SEA)
+
+
 def test_refusals():
     with pytest.raises(DataError, match="before the first echo"):
         split_pressure(recorded(1, samples=60), water=SEA)

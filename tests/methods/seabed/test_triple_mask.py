@@ -35,6 +35,7 @@ def test_the_modes_sum_to_every_component_zeros_included():
         assert np.array_equal((modes.p_up + modes.s_up + modes.p_down)[name].samples, gather[name].samples)
 
 
+@pytest.mark.filterwarnings("ignore:the hydrophone and z")  # the pulse comes from below
 def test_at_zero_offset_a_silent_r_leaves_p_waves():
     modes = mask_modes(station(0.0, z=-PULSE, r=0 * PULSE, hydrophone=PULSE))
     assert np.array_equal(modes.p_up["hydrophone"].samples[0], PULSE)

@@ -11,6 +11,7 @@ from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, DeadGatherError
 from vspsep_cli.methods.seabed.obliquity import FEWEST_OFFSETS, incidence_cosines
+from vspsep_cli.methods.seabed.polarity import check_sensor_signs
 from vspsep_cli.methods.seabed.reverberation import Echo, fit_echo
 from vspsep_cli.methods.seabed.settings import DualSensorSettings
 from vspsep_cli.signal.spectra import mean_frequency
@@ -108,6 +109,8 @@ def split_pressure(
         raise DeadGatherError("no station has both a live hydrophone and a live z")
     if gain is None:
         require_depths(gather)
+    else:
+        check_sensor_signs(sensors, gain)
     stations, times, velocity = gather.stations[live], gather.times, water.velocity
     pressure, vertical = (sensors[name].samples[live].astype(float) for name in (Component.HYDROPHONE, Component.Z))
     swings = unbiased(pressure)  # a recorder's bias passes to the outputs, but must not sway an estimate

@@ -7,6 +7,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.diagnostics import Result, method
+from vspsep_cli.methods.seabed.polarity import check_sensor_signs
 from vspsep_cli.survey.checks import combined
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
@@ -61,6 +62,7 @@ class MaskedModes(Result):
 @method
 def mask_modes(gather: Gather) -> MaskedModes:
     sensors = combined(gather, Component.Z, Component.R, Component.HYDROPHONE)
+    check_sensor_signs(sensors)
     others = {
         name: traces.with_live(traces.live & sensors.live)
         for name, traces in gather.components.items()
