@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -5,9 +7,12 @@ from benchmarks.earths import blocky_earth
 from benchmarks.scoring import decibels
 from benchmarks.surveys import modelled
 from tests.files import CODES, read_segy, write_config
+from tests.small import opened
+from vspsep_cli.formats.tables.trajectory import read_trajectory
 
 SEA = blocky_earth(0, water=80.0)
 CLOCK = {"interval": 0.004, "samples": 150, "start": -0.04}
+FOLLOWING = {"kind": "airgun", "depth": 6, "follows_tool": True}
 SURVEY = {"source": {"kind": "airgun", "depth": 6}, "depths": [300, 80], "offsets": [0, -200], "wavelet": "ricker:20"}
 
 
@@ -51,3 +56,36 @@ def test_only_the_recording_is_turned_and_noisy(vspsep):
 def test_refusals(vspsep, sections, output, cause):
     write_config(**sections)
     assert cause in vspsep(f"model -c survey.yaml {output} out.sgy", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "shots", [{"sources": [{"x": 411_900, "y": 6_400_050}]}, {"source": FOLLOWING, "tool_levels": 2}]
+)
+@pytest.mark.filterwarnings("error")
+def test_a_deviated_survey_reads_back_with_its_config_and_without(vspsep, shots):
+    Path("well.csv").write_text("md,inc,azi\n0,0,0\n100,0,0\n500,90,60\n700,90,60\n")
+    geometry = {"trajectory": "well.csv", "well": {"x": 412_000, "y": 6_400_000}, "rig_floor": 20}
+    layout = {"depths": {"first": 300, "step": 20, "count": 16}, "offsets": [0], "components": ["z"], "samples": 60}
+    write_config(velocities=SEA, geometry=geometry, model=SURVEY | CLOCK | layout | shots)
+    vspsep("model -c survey.yaml -o all.sgy")
+    vspsep("stack all.sgy -c survey.yaml -o stacked.sgy")
+    path = read_trajectory(Path("well.csv")).at(measured := 300 + 20 * np.arange(16))
+    offsets = []
+    for survey in (opened("stacked.sgy", geometry=geometry), opened("stacked.sgy")):
+        (gather,) = survey
+        np.testing.assert_allclose(gather.stations.measured_depth, measured)
+        np.testing.assert_allclose(
+            gather.stations.position - [412_000, 6_400_000, 0], np.transpose(path[:3]), atol=0.02
+        )
+        np.testing.assert_allclose(gather.stations.inclination, path.inclination, atol=1.5)
+        offsets.append(gather.stations.offset)
+    np.testing.assert_allclose(offsets, [read_segy("all.sgy").headers[37]] * 2, atol=0.51)
+
+
+def test_a_fibre_reads_back_as_one_with_its_gauge_length(vspsep):
+    layout = {"components": ["strain-rate"], "offsets": [0], "samples": 60}
+    write_config(velocities=SEA, fibre={"gauge_length": 8}, model=SURVEY | CLOCK | layout)
+    vspsep("model -c survey.yaml -o fibre.sgy")
+    survey = opened("fibre.sgy")
+    assert list(survey[0].components) == ["strain-rate"]
+    assert survey.config.fibre.gauge_length_after(survey.history) == 8

@@ -29,7 +29,7 @@ FORMS = {
     "bare": rows("   ", before="  "),
     "bare with commas": "# from the gyro\n" + rows(","),
     "feet in the names": "MD_ft\tINC_deg\tAZI_deg\n" + rows("\t", FOOT),
-    "a row of units": "Measured Depth  Incl.  Azimuth\n(usft) (°) (°)\n----- -----\n" + rows(" ", FOOT),
+    "a row of units": "Measured Depth  Incl.  Azimuth\n(usft) (°) (°)\n----- -----\n" + rows(" ", 1200 / 3937),
     "names on two lines": "Measured,,Grid\nDepth [ft],Inc,Azimuth\n" + rows(",", FOOT),
     "commented names": "# WELL A-1\n# MD (m) INC (deg) AZI (deg)\n" + rows(" "),
     "decimal commas": "md;inc;azi\n" + rows(";").replace(".", ","),
@@ -39,6 +39,10 @@ FORMS = {
     "pages": "No MD Inc Azi\n" + rows(" ", before="1 ").replace("\n1 14", "\nPage 2 of 2\nNo MD Inc Azi\n1 14"),
     "deepest first": "md,inc,azi\n" + "\n".join(rows(",").split("\n")[::-1]),
     "no azimuth where vertical": "md,inc,azi\n" + rows(",").replace(",0,0", ",0,"),
+    "petrel": "# WELL TRACE\n# DEPTH IN m\n#=====\n   MD   X   AZIM_TN   AZIM_GN   INCL\n#=====\n"
+    + "".join(f" {md} 412000.0 {azi + 2} {azi} {inc}\n" for md, inc, azi in STATIONS),
+    "remarks and compass letters": "MD,Inc,Azi,N/S,Remark\n"
+    + rows(",").replace("\n", ",3.5 N,\n").replace("\n14", "\n900,,,,Shoe\n14"),
     "las": LAS + rows(" ", FOOT) + "9000 -999.25 -999.25\n",
 }
 
@@ -72,9 +76,9 @@ def test_the_files_own_vertical_depths_are_held_against_its_angles(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("md,inc,azi\n0,0,0\n5O0,3,10\n", "line 3: the md `5O0`"),
-        ("top,vp\n0,2000\n", "no line names"),
-        ("md,inc,azi\n", "no row has"),
+        ("md,inc,azi\n0,0,0\n5O0,3,10\n", "line 3: `5O0` under `md`"),
+        ("top,vp\n0,2000\n", "needs rows of numbers"),
+        ("md,inc,azi\n", "needs rows of numbers"),
         ("0 0 0\n500 0.3 1.2\n900 0.7 1.4\n", "radians"),
         (LAS.replace("HAZI", "GR") + rows(" "), "holds DEPT, DEVI, GR"),
     ],

@@ -59,9 +59,18 @@ def test_levels_at_one_vertical_depth_are_matched_by_measured_depth():
 
 @pytest.mark.parametrize("columns", [{}, {"measured_depth": DEPTHS}])
 def test_picks_made_before_the_trajectory_was_given_still_match(columns):
-    np.testing.assert_array_equal(table(**columns).times_for(in_flat_hole()), TIMES)
+    gather = in_flat_hole()
+    table(**columns).check_against(replace(gather.stations, offset=DEPTHS + 100), "in.sgy")
+    np.testing.assert_array_equal(table(**columns).times_for(gather), TIMES)
 
 
 def test_measured_depths_that_began_from_another_level_do_not_shift_the_picks():
     picks = table(measured_depth=DEPTHS + 7.62)
     np.testing.assert_array_equal(picks.times_for(shot().select(slice(4, None))), TIMES[4:])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_few_empty_times_are_filled_in_silence_and_many_are_not():
+    np.testing.assert_allclose(table(time=np.where(np.arange(16) == 5, np.nan, TIMES)).times_for(shot()), TIMES)
+    with pytest.warns(VspsepWarning, match="no pick for 4 live"):
+        table(time=np.where(np.arange(16) % 4 == 1, np.nan, TIMES)).times_for(shot())

@@ -9,6 +9,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Integers, Mask
 from vspsep_cli.diagnostics import Diagnostic, note
 from vspsep_cli.errors import DataError
+from vspsep_cli.signal.trends import through_gaps
 from vspsep_cli.survey.datums import Datums
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
@@ -16,16 +17,23 @@ from vspsep_cli.survey.stations import Stations
 NO_ROW = -1
 _DEPTH_ROUNDING = 0.51  # m; a spreadsheet may save whole metres
 _OFFSET_ERROR = (10.0, 0.05)  # m, and a share of the offset, by which two surveyors' figures may differ
+_FEW_GAPS = 0.1  # of the live stations
+_FEW_PAST_THE_ENDS = 3  # stations, whose times are extrapolated
 _ENOUGH_MATCHES = 0.8  # of the rows or of the stations, whichever are fewer
 
 
 @dataclass(frozen=True)
 class MissingPicks(Diagnostic):
+    """They are `harmless` if few, and listed with no time, as `pick` lists a fibre's faded channels."""
+
     table: str
     stations: int
+    harmless: bool
 
     @property
-    def warning(self) -> str:
+    def warning(self) -> str | None:
+        if self.harmless:
+            return None
         return f"{self.table} has no pick for {self.stations} live station(s); their times follow their neighbours"
 
 
@@ -84,10 +92,12 @@ class Picks:
         """Refuse picks of another survey. Removed rows, and rows for shots that the survey lacks, are fine."""
         found = self._rows.of(stations)
         matched = found != NO_ROW
+        # A table that was made without the trajectory has other depths and offsets, but the right times.
+        same_place = matched & ~(np.abs(self.depth[found] - stations.depth) > _DEPTH_ROUNDING)
         fault = None
         if len(np.unique(found[matched])) < _ENOUGH_MATCHES * min(len(self.time), len(stations)):
             fault = f"only {len(np.unique(found[matched]))} of its {len(self.time)} rows match by record and depth"
-        elif np.mean(_differ(self.offset[found][matched], stations.offset[matched])) > 0.5:
+        elif np.sum(same_place & _differ(self.offset[found], stations.offset)) > matched.sum() / 2:
             fault = "its offsets differ"
         elif np.isnan(self.record).any() and np.ptp(stations.offset) > _OFFSET_ERROR[0] + np.ptp(
             stations.measured_depth
@@ -115,8 +125,12 @@ class Picks:
             if not known.any() or np.isnan(gather.depths).any():
                 raise DataError(f"{self.name} has no pick for record {gather.stations.record[missing][0]}")
             along = gather.stations.measured_depth
-            times[missing] = _along_depth(along[missing], along[known], times[known])
-            note(MissingPicks(self.name, int(missing.sum())))
+            times[missing] = through_gaps(along[missing], along[known], times[known])
+            if (in_well := missing & (along >= 0)).any():
+                no_row = self._rows.of(gather.stations) == NO_ROW
+                past_ends = (along < along[known].min()) | (along > along[known].max())
+                few = in_well.sum() <= _FEW_GAPS * live.sum() and (in_well & past_ends).sum() <= _FEW_PAST_THE_ENDS
+                note(MissingPicks(self.name, int(in_well.sum()), harmless=bool(few and not no_row[in_well].any())))
         return times
 
     @cached_property
@@ -161,14 +175,3 @@ def _matches(found: Integers) -> int:
 
 def _differ(listed: Floats, offsets: Floats) -> Mask:
     return np.abs(listed - offsets) > _OFFSET_ERROR[0] + _OFFSET_ERROR[1] * offsets
-
-
-def _along_depth(wanted: Floats, depths: Floats, times: Floats) -> Floats:
-    """Straight lines between the picks, carried on past the ends at the slope of the last few."""
-    levels, index = np.unique(depths, return_inverse=True)
-    means = np.bincount(index, times) / np.bincount(index)
-    result = np.interp(wanted, levels, means)
-    if (reach := min(3, len(levels) - 1)) > 0:
-        for end, inner, beyond in ((0, reach, wanted < levels[0]), (-1, -1 - reach, wanted > levels[-1])):
-            result += beyond * (wanted - levels[end]) * (means[inner] - means[end]) / (levels[inner] - levels[end])
-    return result

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.formats.recordings.geometry import TraceGeometry
-from vspsep_cli.formats.recordings.trace_kinds import COMPONENTS
 from vspsep_cli.survey.config.geometry import Gathers
 from vspsep_cli.survey.config.series import Series, series_values
 from vspsep_cli.survey.stations import Stations, level_numbers
@@ -89,7 +88,9 @@ def by_appearance(labels: NDArray) -> Integers:
     return np.argsort(np.argsort(first))[index]
 
 
-def configured_depths(series: Series, header_depth: Floats, gather: Integers, component: Integers) -> Floats:
+def configured_depths(
+    series: Series, header_depth: Floats, gather: Integers, component: Integers, *, on_fibre: bool
+) -> Floats:
     """The config's depths, dealt to the file's levels in order.
 
     Wrong depths in the headers still tell which traces share a level. Without them, the nth trace of each component
@@ -102,7 +103,7 @@ def configured_depths(series: Series, header_depth: Floats, gather: Integers, co
     for level in numberings:
         count = int(level.max()) + 1
         depths = series_values(series, "geometry.depths", count)
-        if depths.min() < 0 and not any(COMPONENTS[index].on_fibre for index in np.unique(component)):
+        if depths.min() < 0 and not on_fibre:
             raise SettingsError(f"`geometry.depths` reaches the negative depth {depths.min():g} m")
         if len(depths) != count:
             depths = np.array(list(dict.fromkeys(depths)))  # once stacked, the repeats are gone

@@ -54,7 +54,9 @@ class Index:
         component = place_flagged(kinds.component[rows], level)
         if config.geometry.depths is not None:
             header_depth, recorded = depth if recorded is None else recorded, None
-            depth = grouping.configured_depths(config.geometry.depths, header_depth, gather, component)
+            depth = grouping.configured_depths(
+                config.geometry.depths, header_depth, gather, component, on_fibre=kinds.on_fibre
+            )
             level = grouping.groups(gather, level_numbers(depth))
             provenance["depth"] = "the config"
 

@@ -44,15 +44,15 @@ def placed(
         return _on_trajectory(stated, trajectory, well.datums, geometry, recorded)
     measured = geometry.depths_are == "measured" and recorded is None
     stations = along_receivers(stated, measured=measured)
-    origins = {"path": "the receivers' coordinates, taken as vertical above the top level"} if stations else {}
+    provenance = {"path": "the receivers' coordinates, taken as vertical above the top level"} if stations else {}
     stations = stations or stated
     if recorded is not None:
-        origins = {"path": f"the receivers' coordinates, and measured depths in byte {trace.MEASURED_DEPTH}"}
+        provenance = {"path": f"the receivers' coordinates, and measured depths in byte {trace.MEASURED_DEPTH}"}
         stations = replace(stations, measured_depth=recorded)
     elif well.datums.rig_height:
         stations = replace(stations, measured_depth=stations.measured_depth + well.datums.rig_height)
-    head = (np.nan, np.nan) if origins else (float(stated.x[0]), float(stated.y[0]))
-    return stations, replace(well, head=head), origins
+    head = (np.nan, np.nan) if provenance else (float(stated.x[0]), float(stated.y[0]))
+    return stations, replace(well, head=head), provenance
 
 
 def _with_sources_under_ground(stated: Stations, geometry: Geometry, datums: Datums) -> Stations:
@@ -77,23 +77,16 @@ def _on_trajectory(
         along = trajectory.measured_depth_at(along)
     path = trajectory.at(along)
     head = _well_head(stated, path, trajectory.name, true_positions=recorded is not None and not geometry.well)
-    stations = replace(
-        stated,
-        depth=path.depth - datums.rig_height,
-        x=head[0] + path.east,
-        y=head[1] + path.north,
-        measured_depth=along,
-        inclination=path.inclination,
-        hole_azimuth=path.azimuth,
-    )
-    origins = {"path": f"{trajectory.name}, at {'vertical' if vertical else 'measured'} depths"}
-    if np.isfinite(head).all() and np.isfinite(stated.source_x).all() and geometry.offset != 0:
+    is_placed = bool(np.isfinite(head).all())
+    well = Well(datums, trajectory, head if is_placed else (0.0, 0.0))
+    stations = well.placed(stated, along, path)
+    provenance = {"path": f"{trajectory.name}, at {'vertical' if vertical else 'measured'} depths"}
+    if is_placed and np.isfinite(stated.source_x).all() and geometry.offset != 0:
         stations = replace(stations, offset=np.hypot(stations.x - stated.source_x, stations.y - stated.source_y))
-        origins["offset"] = "the source's coordinates and the trajectory"
+        provenance["offset"] = "the source's coordinates and the trajectory"
     else:
-        head = head if np.isfinite(head).all() else (0.0, 0.0)
-        stations = _with_unplaced_source(stations, path, head, geometry)
-    return stations, Well(datums, trajectory, head), origins
+        stations = _with_unplaced_source(stations, path, well.head, geometry)
+    return stations, well, provenance
 
 
 def _well_head(stated: Stations, path: PathPoints, name: str, *, true_positions: bool) -> tuple[float, float]:
@@ -116,7 +109,6 @@ def _with_unplaced_source(
     stations: Stations, path: PathPoints, head: tuple[float, float], geometry: Geometry
 ) -> Stations:
     """With only a distance for the source, its place is known just if that is 0: at the well head."""
-    stations = replace(stations, x=head[0] + path.east, y=head[1] + path.north)
     reach = np.hypot(path.east, path.north)
     advice = "give `geometry.well` and `geometry.source`"
     if stations.offset.max() < ZERO_OFFSET:

@@ -17,7 +17,7 @@ _LATEST_PICK = 30.0  # s
 _DATUMS = ("datum", "rig_floor", "seismic_datum")
 _COLUMNS = (
     Column("record", Dimension.NUMBER, required=False, aliases=("ffid", "field_record")),
-    Column("depth", Dimension.LENGTH, required=False, aliases=("tvd",)),
+    Column("depth", Dimension.LENGTH, aliases=("tvd", "measured_depth", "md")),
     Column("measured_depth", Dimension.LENGTH, required=False, aliases=("md",)),
     Column("offset", Dimension.LENGTH, required=False),
     Column("source_depth", Dimension.LENGTH, required=False),
@@ -29,14 +29,12 @@ _COLUMNS = (
 def read_picks(path: Path | Table) -> Picks:
     """A table with only measured depths is that of a vertical well, as far as it can tell."""
     table, name = read_table(path, _COLUMNS), name_of(path)
-    if not {"depth", "measured_depth"} & set(table.columns):
-        raise DataError(f"{name}: no row of column names holds `depth` and `time`")
     times = table["time"][np.isfinite(table["time"])]
     if not len(times):
-        raise DataError(f"{name}: every `time` is empty")
+        raise DataError(f"{name}: every `time` is empty, as when `vspsep pick` finds no arrival")
     if np.median(times) > _LATEST_PICK:
         raise DataError(f"{name}: times such as {np.median(times):g} look like ms; call the column `time (ms)`")
-    for key in ("record", "depth" if "depth" in table.columns else "measured_depth"):
+    for key in ("record", "depth"):
         known = np.isfinite(table.columns.get(key, np.nan))
         if known.any() and (unplaced := ~known & np.isfinite(table["time"])).any():
             raise DataError(f"{name}: line {table['line'][unplaced][0]} has a `time` but no `{key}`")
@@ -49,7 +47,7 @@ def read_picks(path: Path | Table) -> Picks:
     return Picks(
         name,
         record=column("record"),
-        depth=table.columns.get("depth", measured),
+        depth=table["depth"],
         offset=column("offset"),
         source_depth=column("source_depth"),
         time=table["time"],
