@@ -22,11 +22,12 @@ def declared(job: Job, settings: StackSettings) -> Plan:
     """Stack the repeated shots at each level.
 
     Good shots weigh the same. A weak, reversed or shapeless one is left out and named, and a burst of noise is left
-    out for as long as it lasts. If the tool may have turned between a level's shots, rotate first.
+    out for as long as it lasts. On a fibre, each shot is weighted by its noise, channel by channel. If a tool may
+    have turned between a level's shots, rotate first.
 
     \b
       vspsep stack raw.sgy -o stacked.sgy
     """
     from vspsep_cli.methods.conditioning.stacking import stack_levels
 
-    return job.map(Step(stack_levels, [_STACKED], **vars(settings)))
+    return job.map(Step(stack_levels, [_STACKED], settings=settings))

@@ -6,6 +6,7 @@ import pytest
 from benchmarks.scoring import decibels
 from tests.pulses import gather_of, noise, pulses
 from vspsep_cli.errors import DataError, VspsepWarning
+from vspsep_cli.methods.conditioning.settings import StackSettings
 from vspsep_cli.methods.conditioning.stacking import stack_levels
 
 DEPTHS = 400 + 15.0 * np.arange(12)
@@ -23,7 +24,7 @@ def repeated(count, level=0.0):
 
 def stacked(shots, **options):
     gather = gather_of(np.repeat(DEPTHS, shots.shape[1]), z=shots.reshape(-1, shots.shape[-1]))
-    return stack_levels(gather, **options)["z"].samples
+    return stack_levels(gather, StackSettings(**options)).stacked["z"].samples
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])
@@ -74,7 +75,7 @@ def test_a_dead_component_or_level_takes_nothing_from_the_rest():
     z = repeated(3).reshape(-1, 400)
     z[:3] = 0
     h1 = 0.5 * z * (np.arange(len(z)) != 4)[:, None]
-    result = stack_levels(gather_of(np.repeat(DEPTHS, 3), z=z, h1=h1))
+    result = stack_levels(gather_of(np.repeat(DEPTHS, 3), z=z, h1=h1)).stacked
     assert result.live.tolist() == [False] + 11 * [True]
     assert decibels(result["h1"].samples[1:], 0.5 * signal()[1:]) > 100
 
@@ -83,3 +84,9 @@ def test_receivers_in_different_places_are_not_repeats():
     gather = gather_of([100.0, 100.0], z=signal()[:2])
     with pytest.raises(DataError, match="different places"):
         stack_levels(replace(gather, stations=replace(gather.stations, x=np.array([0.0, 50.0]))))
+
+
+def test_levels_of_a_horizontal_section_stay_distinct():
+    gather = gather_of(np.repeat(DEPTHS, 2), z=repeated(2).reshape(-1, 400))
+    flat = replace(gather.stations, depth=np.full(24, 350.0), x=gather.depths - 400)
+    assert decibels(stack_levels(replace(gather, stations=flat)).stacked["z"].samples, signal()) > 100

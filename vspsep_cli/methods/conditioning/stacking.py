@@ -3,41 +3,79 @@
 Shots are (shot, component, time), and times and periods are counted in samples.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Floats, Integers, Mask, amplitude_scale
 from vspsep_cli.core.threads import map_in_threads
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.errors import DataError
 from vspsep_cli.methods.arrivals.picking import first_arrivals
+from vspsep_cli.methods.conditioning.fibre_stacking import stack_channels
+from vspsep_cli.methods.conditioning.settings import StackSettings
+from vspsep_cli.methods.conditioning.shots import lower_median, usable_gains
 from vspsep_cli.signal.band import delayed
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 from vspsep_cli.survey.checks import require_depths
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather, Traces
 
-_SAME_PLACE = 5.0  # m
-_TREND_LEVELS = 5
+_DEFAULTS = StackSettings()
+_SAME_PLACE = 5.0  # m; receivers further apart than this are not one that was surveyed twice
+_TREND_LEVELS = 5  # whose first breaks settle the time of a level with two shots
 _LEAST_SHIFT = 0.002  # periods; picks are no better than this
 _ARRIVAL_PERIODS = 1.5  # on each side of the first arrival's peak, over which shots are compared
 _NOISY = 4.0  # times the usual shot's ratio of background to first arrival
 _LEAST_NOISE = 0.01  # of the first arrival; a background below it is no fault
-_GAIN_RANGE = 2.5  # how many times weaker or stronger than the level's usual shot one may be
 _ORDINARY_MISFIT = 4.0  # times the usual shot's misfit energy; up to here shots weigh the same, which is best for noise
 _REPEATABILITY = 0.01  # of the signal's energy; good shots may differ by this much
-_MISFIT_PERIODS = 4
+_MISFIT_PERIODS = 4  # over which a misfit is averaged, so that weights change more slowly than the waves
 
 
-def stack_levels(gather: Gather, *, align: bool = True) -> Gather:
-    """The mean shot at each level, under the first one's headers. With `align`, timing errors are taken out first."""
+@dataclass(frozen=True)
+class LeftOut(Diagnostic):
+    """So many `stations`, of these `records`, were unlike the others at their level."""
+
+    stations: int
+    records: tuple[int, ...]
+
+    @property
+    def warning(self) -> str:
+        listed = ", ".join(map(str, self.records[:10])) + (" and more" if len(self.records) > 10 else "")
+        return f"{self.stations} station(s) are unlike the others at their level and are left out, from record {listed}"
+
+
+@dataclass(frozen=True)
+class Stacked(Result):
+    stacked: Gather
+
+
+@method
+def stack_levels(gather: Gather, settings: StackSettings = _DEFAULTS) -> Stacked:
+    """The mean shot at each level, under the first one's headers."""
     firsts, levels = _levels(gather)
-    if len(levels) == len(gather.depths) or not gather.live.any():
-        return gather.select(firsts)
+    if len(levels) == len(gather.stations) or not gather.live.any():
+        return Stacked(gather.select(firsts))
+    if all(name.on_fibre for name in gather.components):
+        stacks, left_out = stack_channels(gather, align=settings.align)
+    else:
+        stacks, left_out = _stack_each_level(gather, levels, align=settings.align)
+    if len(left_out):
+        note(LeftOut(len(left_out), tuple(np.unique(gather.stations.record[left_out]).tolist())))
+    stacked = zip(gather.components.items(), stacks, strict=True)
+    components = {name: Traces.of(samples, origin=_origins(traces, firsts)) for (name, traces), samples in stacked}
+    return Stacked(gather.select(firsts).with_components(components))
+
+
+def _stack_each_level(gather: Gather, levels: list[Integers], *, align: bool) -> tuple[Floats, Integers]:
+    """The stacks, (component, level, time), and the stations that were left out."""
+    along = gather.stations.measured_depth[[level[0] for level in levels]]
     arrivals = first_arrivals(gather)
     peaks, period = (arrivals.peak - gather.start) / gather.interval, arrivals.period / gather.interval
     live = np.stack([traces.live for traces in gather.components.values()], axis=1)
     levels = [level[live[level].any(axis=1)] for level in levels]
-    targets = _level_times(gather.depths[firsts], [peaks[level] for level in levels])
+    targets = _level_times(along, [peaks[level] for level in levels])
 
     def stack(index: int) -> tuple[Floats, Integers]:
         level = levels[index]
@@ -46,15 +84,13 @@ def stack_levels(gather: Gather, *, align: bool = True) -> Gather:
             return shots.sum(axis=0), level[:0]
         scale = amplitude_scale(shots)
         arrival = np.abs(np.arange(shots.shape[-1]) - targets[index]) <= _ARRIVAL_PERIODS * period
-        shots = _aligned(shots / scale, (targets[index] - peaks[level]) * align, arrival, period)
+        shifts = (targets[index] - peaks[level]) * (align & arrivals.found[level])
+        shots = _aligned(shots / scale, shifts, arrival, period)
         gains = _gains(shots, live[level], arrival)
         return scale * _robust_mean(shots, gains, live[level], period), level[gains == 0]
 
     stacks, left_out = zip(*map_in_threads(stack, range(len(levels))), strict=True)
-    _warn_of(gather.stations.record[np.concatenate(left_out)])
-    stacked = zip(gather.components.items(), np.stack(stacks, axis=1), strict=True)
-    components = {name: Traces.of(samples, origin=_origins(traces, firsts)) for (name, traces), samples in stacked}
-    return gather.select(firsts).with_components(components)
+    return np.stack(stacks, axis=1), np.concatenate(left_out)
 
 
 def _levels(gather: Gather) -> tuple[Integers, list[Integers]]:
@@ -66,7 +102,7 @@ def _levels(gather: Gather) -> tuple[Integers, list[Integers]]:
     for level in levels:
         if np.hypot(np.ptp(stations.x[level]), np.ptp(stations.y[level])) > _SAME_PLACE:
             raise DataError(
-                f"the receivers at depth {stations.depth[level[0]]:g} m are in different places, "
+                f"the receivers at depth {stations.measured_depth[level[0]]:g} m are in different places, "
                 "so their traces are not repeats; stack one receiver's file at a time"
             )
     return firsts, levels
@@ -107,14 +143,11 @@ def _gains(shots: Floats, live: Mask, arrival: Mask) -> Floats:
     if not sizes.all():  # no component is live on every shot, or the arrival is off the record
         return np.ones(len(shots))
     noisiness = np.median(np.linalg.norm(shots, axis=1), axis=1) / np.abs(shots[..., arrival]).max(axis=(1, 2))
-    clear = noisiness <= _NOISY * _lower_median(noisiness) + _LEAST_NOISE
+    clear = noisiness <= _NOISY * lower_median(noisiness) + _LEAST_NOISE
     directions = _unit(shots[..., arrival])
     usual = np.median(directions[clear], axis=0) if clear.sum() > 2 else directions[np.argmin(noisiness)]
     gains = np.where(clear, sizes * (directions @ usual), 0)
-    if gains.max() <= 0:
-        return np.ones(len(shots))
-    gains /= np.quantile(gains[gains > 0], 0.5, method="higher")
-    return np.where((gains > 1 / _GAIN_RANGE) & (gains < _GAIN_RANGE), gains, 0)
+    return usable_gains(gains)
 
 
 def _robust_mean(shots: Floats, gains: Floats, live: Mask, period: float) -> Floats:
@@ -135,22 +168,11 @@ def _weights(traces: Floats, period: float) -> Floats:
     median = np.median(traces if len(traces) != 2 else [*traces, np.zeros(traces.shape[1])], axis=0)
     energy = uniform_filter1d(np.square([*(traces - median), median]), round(_MISFIT_PERIODS * period))
     misfits, signal = np.maximum(energy[:-1], 0), np.maximum(energy[-1], 0)
-    usual = _lower_median(misfits)
+    usual = lower_median(misfits)
     ordinary = _ORDINARY_MISFIT * np.maximum(usual, np.median(usual)) + _REPEATABILITY * signal + 1e-30
     return np.square(ordinary / np.maximum(misfits, ordinary))
-
-
-def _lower_median(values: Floats) -> Floats:
-    return np.sort(values, axis=0)[(len(values) - 1) // 2]
 
 
 def _unit(shots: Floats) -> Floats:
     rows = shots.reshape(len(shots), -1).astype(float)
     return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
-
-
-def _warn_of(records: Integers) -> None:
-    if len(records):
-        numbers = np.unique(records)
-        listed = ", ".join(map(str, numbers[:10])) + (" and more" if len(numbers) > 10 else "")
-        warn(f"{len(records)} station(s) are unlike the others at their level and are left out, from record {listed}")

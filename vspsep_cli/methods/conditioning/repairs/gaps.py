@@ -6,13 +6,14 @@ from scipy.linalg import solve_toeplitz
 
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.methods.conditioning.repairs.working import TINY
+from vspsep_cli.signal.tapers import ramp
 
 
 def error_filter(traces: Floats, order: int, floor: float) -> Floats:
     """The prediction-error filter of the traces' median spectrum, under white noise of `floor` times their power."""
     length = traces.shape[1]
     from_ends = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
-    taper = np.sin(np.pi / 2 * np.minimum(from_ends / (0.1 * length), 1)) ** 2
+    taper = ramp(from_ends, 0, 0.1 * length)
     power = np.square(np.abs(fft.rfft(traces * taper, 2 * fft.next_fast_len(length, real=True))))
     usual = np.median(power / (power.sum(axis=1, keepdims=True) + TINY), axis=0)
     correlation = fft.irfft(usual)[: order + 1]

@@ -7,7 +7,8 @@ from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import chunks
-from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, sampled
+from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, block_power, sampled
+from vspsep_cli.signal.tapers import ramp
 
 _TRACES_SAMPLED = 192
 _FRAMES = 12  # side by side in a record
@@ -16,6 +17,7 @@ _CLEAR = 4.0  # the arrival's power over the background's, at its best frequency
 _FADED_OUT = 1.5  # the same, at the edge of its band
 _MARGIN, _STOP = 1.2, 1.6  # times that edge: where the high cut starts and ends
 _MUCH = 0.02  # of the gather's energy; less noise than this is left alone
+_STEADY = 2.5  # the most power of steady noise in one frame, over that in the median one
 _SWELL = 0.3  # of the signal's best frequency, below which swell and drift are sought
 _VALLEY = 5.0  # how many times the power must fall between the swell and the signal
 _EARLY = 0.3  # the least power of swell in the first tenth of the record, over its mean
@@ -37,11 +39,11 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
     response, edges = np.ones(length), []
 
     top = frame_frequencies[_top_of_band(contrast, best)]
-    high_cut = _ramp(frequencies, _STOP * top, _MARGIN * top)
-    if power @ np.square(1 - high_cut) > _MUCH * power.sum():
+    high_cut = ramp(frequencies, _STOP * top, _MARGIN * top)
+    if power @ np.square(1 - high_cut) > _MUCH * power.sum() and _is_steady(spectra * (1 - high_cut)):
         response, edges = response * high_cut, [_MARGIN * top]
     if bottom := _top_of_swell(spectra, frequencies, frame_frequencies[best], power @ np.square(response)):
-        response, edges = response * _ramp(frequencies, 0.7 * bottom, 1.3 * bottom), [1.3 * bottom, *edges]
+        response, edges = response * ramp(frequencies, 0.7 * bottom, 1.3 * bottom), [1.3 * bottom, *edges]
     for rows in chunks(len(samples) if edges else 0, 256):
         samples[rows] = fft.idct(fft.dct(samples[rows]) * response.astype(np.float32))
     return [Finding(Trouble.OUT_OF_BAND, frequency=edge / traces.interval) for edge in edges]
@@ -67,6 +69,12 @@ def _top_of_band(contrast: Floats, best: int) -> int:
     return len(contrast) - 1
 
 
+def _is_steady(spectra: Floats) -> bool:
+    """Whether what would be cut is as strong all along the record, as a sweep or a later, sharper arrival is not."""
+    power = block_power(fft.idct(spectra), spectra.shape[1] // _FRAMES)
+    return bool(np.median(power.max(axis=1) / (np.median(power, axis=1) + TINY)) < _STEADY)
+
+
 def _top_of_swell(spectra: Floats, frequencies: Floats, best: float, energy: float) -> float:
     """The valley in the spectrum between swell and the signal, or 0 if there is no swell."""
     power = uniform_filter1d(np.square(spectra, dtype=float).mean(axis=0), 3)
@@ -76,9 +84,5 @@ def _top_of_swell(spectra: Floats, frequencies: Floats, best: float, energy: flo
     valley = 1 + int(power[1:low].argmin())
     if power[:valley].max() < _VALLEY * power[valley] or power[:valley].sum() < _MUCH * energy:
         return 0.0
-    swell = np.square(fft.idct(spectra * _ramp(frequencies, 1.3 * frequencies[valley], 0.7 * frequencies[valley])))
+    swell = np.square(fft.idct(spectra * ramp(frequencies, 1.3 * frequencies[valley], 0.7 * frequencies[valley])))
     return float(frequencies[valley]) if swell[:, : len(power) // 10].mean() > _EARLY * swell.mean() else 0.0
-
-
-def _ramp(frequencies: Floats, zero: float, one: float) -> Floats:
-    return np.sin(np.pi / 2 * np.clip((frequencies - zero) / (one - zero), 0, 1)) ** 2
