@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.files import cards, joined
+from tests.files import cards, joined, write_config
 from tests.small import DEPTHS, shots
 
 
@@ -37,3 +37,20 @@ def test_users_text_stays_text(vspsep):
     assert "[/red] WELL" in shown
     Path("\x1b[2J.sgy").write_text("")
     assert "\x1b" not in shown + vspsep("info '\x1b[2J.sgy'", status=1).stderr
+
+
+def test_the_well_the_fibre_and_the_history(vspsep):
+    shots().component("z").with_headers({29: 1}).write("in.sgy")
+    Path("well.csv").write_text("md,inclination,azimuth\n0,0,90\n100,10,90\n900,10,90\n")
+    geometry = {"trajectory": "well.csv", "datum": 0, "rig_floor": 0, "seismic_datum": -20}
+    write_config(geometry=geometry, fibre={"quantity": "strain", "gauge_length": 8, "well_head": 320})
+    vspsep("convert in.sgy -c survey.yaml -o out.sgy")
+    found = json.loads(vspsep("info --json out.sgy -c survey.yaml").stdout)
+    assert found["measured_depth"] == pytest.approx(DEPTHS[[0, -1]] - 320)
+    assert found["well"]["inclination"][1] == pytest.approx((DEPTHS[-1] - 320) / 10, abs=0.01)
+    assert (found["well"]["trajectory"]["length"], found["well"]["datums"]["seismic_datum"]) == (900, -20)
+    assert (found["fibre"]["gauge_length"], found["fibre"]["channels_above_ground"]) == (8, 2)
+    shown = " ".join(vspsep("info out.sgy -c survey.yaml").stdout.split())
+    for words in ("3 stations to 900 m", "Seismic datum -20 m", "Gauge length 8 m", "1 " + found["history"][0]):
+        assert words in shown
+    assert found["history"][0].endswith("convert -c survey.yaml -o")

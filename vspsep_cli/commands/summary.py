@@ -17,6 +17,12 @@ def show_summary(summary: dict[str, Any], *, as_json: bool) -> None:
         click.echo(json.dumps(summary, indent=2))
         return
     _print_table("Survey", ("Fact", "Value", "From"), list(_survey_rows(summary)))
+    for title, rows in (("Well", _well_rows), ("Fibre", _fibre_rows)):
+        if summary.get(title.lower()):
+            _print_table(title, ("Fact", "Value", "From"), list(rows(summary)))
+    if summary["history"]:
+        steps = [(str(number), step) for number, step in enumerate(summary["history"], 1)]
+        _print_table("History", ("Step", "Command"), steps)
     for file in summary["files"]:
         _print_table(file["name"], ("Fact", "Value", "From"), list(_file_rows(file)))
         _print_table("Header fields in use", ("Byte", "Name", "Range", "First traces"), list(_field_rows(file)))
@@ -38,18 +44,59 @@ def _survey_rows(summary: dict[str, Any]) -> Iterator[Row]:
     if "problem" in summary:
         yield "Not understood", summary["problem"], ""
         return
-    origins = summary["origins"]
-    yield "Components", ", ".join(f"{name} ({n})" for name, n in summary["components"].items()), origins["component"]
+    provenance = summary["origins"]
+    yield "Components", ", ".join(f"{name} ({n})" for name, n in summary["components"].items()), provenance["component"]
     yield "Auxiliary traces", str(summary["auxiliary_traces"]), ""
-    yield "Gathers", f"{summary['gather_count']} of {_span(summary['stations_in_gather'])} stations", origins["gathers"]
+    yield (
+        "Gathers",
+        f"{summary['gather_count']} of {_span(summary['stations_in_gather'])} stations",
+        provenance["gathers"],
+    )
     yield "Levels", f"{summary['level_count']}, spaced {_span(summary['level_spacing'], ' m')}", ""
-    yield "Datum", origins["datum"], ""
     for key in ("record", "depth", "offset", "source_depth", "source_x", "source_y", "receiver_x", "receiver_y"):
         yield (
             key.replace("_", " ").capitalize(),
             _span(summary[key], "" if key == "record" else " m"),
-            origins.get(key, ""),
+            provenance.get(key, ""),
         )
+
+
+def _well_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    well, provenance = summary["well"], summary["origins"]
+    leans = well["azimuth"] is not None
+    path = f"{_span(well['inclination'], '°')} from vertical, towards {_span(well['azimuth'], '°')}"
+    yield "Path at the levels", path if leans else "vertical", provenance.get("path", "nothing says otherwise")
+    yield "Measured depth", _span(summary["measured_depth"], " m"), ""
+    if well["head"]:
+        yield "Well head", "x {:.10g} m, y {:.10g} m".format(*well["head"]), ""
+    if trajectory := well["trajectory"]:
+        stations = f"{trajectory['station_count']} stations to {trajectory['length']:.10g} m"
+        yield (
+            "Trajectory",
+            f"{stations}, doglegs up to {trajectory['sharpest_dogleg']:.2g}° per 30 m",
+            trajectory["name"],
+        )
+        yield "Bottom", "{east:.1f} m east, {north:.1f} m north, {depth:.1f} m down".format(**trajectory["bottom"]), ""
+    elevations = well["datums"]
+    yield "Datum", _metres(elevations["datum"]), provenance["datum"]
+    for key in ("rig_floor", "seismic_datum"):
+        if elevations[key] not in (None, elevations["datum"]):
+            yield key.replace("_", " ").capitalize(), _metres(elevations[key]), "the config"
+
+
+def _fibre_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    fibre = summary["fibre"]
+    yield "Quantity", fibre["quantity"], summary["origins"]["component"]
+    gauge_from = fibre["gauge_length_from"] if fibre["gauge_length"] else "set `fibre.gauge_length`"
+    yield "Gauge length", _metres(fibre["gauge_length"]), gauge_from
+    yield "Channels above ground", str(fibre["channels_above_ground"]), ""
+    for key, title in (("well_head", "Distance at the well head"), ("turnaround", "Distance at the turnaround")):
+        if fibre[key] is not None:
+            yield title, _metres(fibre[key]), "the config"
+    if fibre["slack"] is not None:
+        yield "Slack", f"{100 * fibre['slack']:.3g}%", "the config"
+    if fibre["known_points"]:
+        yield "Known points", str(fibre["known_points"]), "the config"
 
 
 def _file_rows(file: dict[str, Any]) -> Iterator[Row]:
@@ -57,6 +104,13 @@ def _file_rows(file: dict[str, Any]) -> Iterator[Row]:
     yield "Format", f"{file['format']}, {file['byte_order']}-endian{text}", ""
     yield "Sample format", file["sample_format"], "byte 3225, or `format.sample_format`"
     yield "Lengths", file["units"], "byte 3255, or `format.units`"
+    if file["applied_bytes"]:
+        yield "Gains", "applied to the samples", ", ".join(f"byte {byte}" for byte in file["applied_bytes"])
+    if file["bytes_after_traces"]:
+        after = (
+            f"{file['trailers']} trailer(s)" if file["trailers"] else f"{file['bytes_after_traces']} bytes of padding"
+        )
+        yield "After the traces", after, "the file's size"
     if file["panel_axis"]:
         yield "Panel", f"traces along {file['panel_axis']}", "byte 3599"
 
@@ -65,6 +119,10 @@ def _field_rows(file: dict[str, Any]) -> Iterator[tuple[str, ...]]:
     for field in file["header_fields"]:
         varies = field["range"][0] != field["range"][1]
         yield str(field["byte"]), field["name"], _span(field["range"]), " ".join(map(str, field["first"] * varies))
+
+
+def _metres(value: float | None) -> str:
+    return "unknown" if value is None else f"{value:.10g} m"
 
 
 def _span(span: list[float] | None, unit: str = "") -> str:

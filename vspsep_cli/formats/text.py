@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from vspsep_cli.errors import DataError
@@ -15,13 +17,15 @@ _MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
 )
 # What word processors and spreadsheets put for a space, a minus sign, a quote, or nothing.
 _LOOKALIKES = str.maketrans("\u00a0\u2009\u202f\u2212\u2013“”‘’", "   --\"\"''", "\ufeff\u200b\x1a")
+_PIECE = 1 << 20  # bytes
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_text(path: Path, largest: int) -> str:
     """The file's text with plain line ends, unless it is over `largest` bytes."""
     with opened(path) as stream:
-        raw = stream.read(largest + 1)
+        # One read of the largest size would set that much memory aside.
+        raw = b"".join(islice(iter(partial(stream.read, _PIECE), b""), largest // _PIECE + 1))
     if len(raw) > largest:
         raise DataError(f"the file is over the limit of {largest >> 20} MB for its kind; is it the right one?")
     if raw.startswith(_SPREADSHEETS):

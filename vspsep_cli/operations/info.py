@@ -25,7 +25,8 @@ def declared(job: Job, settings: InfoSettings) -> Plan:
     """Show what the inputs hold, and which header each fact came from.
 
     It works on any SEG-Y or Seismic Unix file. The table of header fields in use shows where a contractor put the
-    depths and components, for `headers` in the config. Lengths are in metres and times in seconds.
+    depths and components, for `headers` in the config. It also shows the well's path and datums, a fibre's
+    settings, and what vspsep has done to the file. Lengths are in metres and times in seconds.
 
     \b
       vspsep info raw.sgy -c survey.yaml

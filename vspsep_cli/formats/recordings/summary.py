@@ -11,11 +11,14 @@ from vspsep_cli.errors import VspsepError
 from vspsep_cli.formats.recordings.index import Index
 from vspsep_cli.formats.recordings.inputs import Input, Inputs
 from vspsep_cli.formats.recordings.unused_fields import note_unused_fields
+from vspsep_cli.formats.segy.binary import Placing
 from vspsep_cli.formats.segy.fresh import panel_axis
 from vspsep_cli.formats.segy.headers import read_field
 from vspsep_cli.formats.segy.reader import SegyFile
+from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.gather import NO_ORIGIN, Traces
+from vspsep_cli.survey.trajectory import Trajectory
 
 _FIRST_VALUES = 6
 _FIELD_NAMES = {int(field): str(field) for field in TraceField.enums()}
@@ -32,11 +35,12 @@ def summarise(files: Sequence[Input], config: Config) -> dict[str, Any]:
         "sample_interval_us": round(inputs.interval * 1e6, 9),
         "start_time": _span(inputs.start_times),
         **amplitudes,
+        "history": [str(step) for step in inputs.files[0].layout.history],
     }
     try:
         index = Index.of(inputs, config)
         note_unused_fields(inputs, index.table.origins)
-        return summary | _geometry(index, live)
+        return summary | _geometry(index, live) | {"well": _well(index), "fibre": _fibre(index, inputs)}
     except VspsepError as error:
         return summary | {"dead_traces": int((~live).sum()), "problem": str(error)}
 
@@ -46,7 +50,9 @@ def _file(file: SegyFile) -> dict[str, Any]:
     axis = panel_axis(layout)
     return {
         "name": file.name,
-        "format": f"SEG-Y revision {layout.binary.revision}" if layout.texts else "Seismic Unix",
+        "format": f"SEG-Y revision {'2.1' if layout.binary.is_revision_2_1 else layout.binary.revision}"
+        if layout.texts
+        else "Seismic Unix",
         "byte_order": "big" if layout.order == ">" else "little",
         "sample_format": layout.sample_format.name,
         "text_encoding": layout.texts[0].encoding_name if layout.texts else None,
@@ -55,6 +61,9 @@ def _file(file: SegyFile) -> dict[str, Any]:
         "trace_count": len(file),
         "sample_count_from": layout.count_provenance,
         "sample_interval_from": file.interval_provenance,
+        "applied_bytes": list(file.applied),
+        "trailers": layout.trailers,
+        "bytes_after_traces": file.source.size - layout.last_byte,
         "text": [card for text in layout.texts for card in text.written_cards],
         "header_fields": _header_fields(file),
     }
@@ -98,7 +107,7 @@ def _geometry(index: Index, live: Mask) -> dict[str, Any]:
     dead = ~live | index.flagged
     dead[index.auxiliary] = False
     levels = stations.level
-    depths = stations.depth[np.unique(levels, return_index=True)[1]]
+    depths = stations.measured_depth[np.unique(levels, return_index=True)[1]]
     return {
         "components": {name.value: int((rows != NO_ORIGIN).sum()) for name, rows in table.origins.items()},
         "auxiliary_traces": len(index.auxiliary),
@@ -110,10 +119,49 @@ def _geometry(index: Index, live: Mask) -> dict[str, Any]:
         "level_count": int(np.isfinite(depths).sum()),
         "level_spacing": _span(np.diff(depths)),
         **{name: _span(getattr(stations, name)) for name in ("record", "depth", "offset", "source_depth")},
-        **{name: _span(getattr(stations, name)) for name in ("source_x", "source_y")},
+        **{name: _span(getattr(stations, name)) for name in ("source_x", "source_y", "measured_depth")},
         "receiver_x": _span(stations.x),
         "receiver_y": _span(stations.y),
         "origins": index.provenance,
+    }
+
+
+def _well(index: Index) -> dict[str, Any]:
+    well, stations = index.well, index.table.stations
+    leaning = stations.inclination > 0
+    return {
+        "head": list(well.head) if np.isfinite(well.head).all() else None,
+        "inclination": _span(stations.inclination),
+        "azimuth": _span(stations.hole_azimuth[leaning]),
+        "datums": {name: getattr(well.datums, name) for name in ("datum", "rig_floor", "seismic_datum")},
+        "trajectory": _trajectory(well.trajectory) if well.trajectory else None,
+    }
+
+
+def _trajectory(trajectory: Trajectory) -> dict[str, Any]:
+    bottom = trajectory.at(trajectory.end)
+    return {
+        "name": trajectory.name,
+        "station_count": len(trajectory.measured_depth),
+        "length": trajectory.end,
+        "sharpest_dogleg": round(float(trajectory.doglegs.max()), 3),
+        "bottom": {name: round(float(getattr(bottom, name)[0]), 3) for name in ("east", "north", "depth")},
+    }
+
+
+def _fibre(index: Index, inputs: Inputs) -> dict[str, Any] | None:
+    names, fibre = [name for name in index.table.origins if name.on_fibre], inputs.config.fibre
+    if not names and Placing.FIBRE not in inputs.files[0].layout.placing:
+        return None
+    stations = index.table.stations
+    one_each = np.unique(stations.level, return_index=True)[1]
+    return {
+        "quantity": (names or [Component.Z])[0].quantity.value,
+        "gauge_length": fibre.gauge_length_after(inputs.files[0].layout.history),
+        "gauge_length_from": "the config" if fibre.gauge_length else "the history",
+        "channels_above_ground": int((stations.measured_depth[one_each] < 0).sum()),
+        **{key: getattr(fibre, key) for key in ("well_head", "slack", "turnaround")},
+        "known_points": len(fibre.known_points),
     }
 
 

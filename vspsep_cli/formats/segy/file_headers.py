@@ -73,7 +73,7 @@ class FileHeaders:
 
     def inherited(self) -> Self:
         """What an output starts from."""
-        return replace(self, texts=self.texts or (TextHeader.blank(),), binary=self.binary.inherited())
+        return replace(self, texts=self.texts or (TextHeader.of(),), binary=self.binary.inherited())
 
     def with_step(self, step: Processing) -> Self:
         main, *extended = self.texts

@@ -81,6 +81,7 @@ COMPONENT_CODES = {
     Component.STRAIN: 306,
 }
 ROTATED_Z_CODE = 15
+SEISMIC_CODE = 1  # of no component in particular
 
 _STARTS = sorted(int(field) for field in TraceField.enums())
 _WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_SIZE + 1]).tolist(), strict=True))

@@ -1,7 +1,7 @@
 """Text headers: 40 cards of 80 characters, in EBCDIC or ASCII."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -20,8 +20,11 @@ class TextHeader:
     raw: bytes
 
     @classmethod
-    def blank(cls) -> Self:
-        return cls("".join(margin(number).ljust(CARD_SIZE) for number in range(CARD_COUNT)).encode(_EBCDIC))
+    def of(cls, lines: Sequence[str] = ()) -> Self:
+        """A card for each line, cut to fit. Half the cards stay blank, for the history."""
+        lines = [*lines[: CARD_COUNT // 2], *[""] * CARD_COUNT][:CARD_COUNT]
+        cards = ((margin(number) + line).ljust(CARD_SIZE)[:CARD_SIZE] for number, line in enumerate(lines))
+        return cls("".join(cards).encode(_EBCDIC, errors="replace"))
 
     @cached_property
     def encoding(self) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -18,10 +19,11 @@ from vspsep_cli.formats.segy.fresh import AXIS_CODES
 from vspsep_cli.formats.segy.headers import HEADER_SIZE, Bytes
 from vspsep_cli.formats.segy.reader import SegyFile
 from vspsep_cli.formats.segy.samples import IEEE
-from vspsep_cli.formats.segy.text import TEXT_SIZE
+from vspsep_cli.formats.segy.text import TEXT_SIZE, TextHeader
 from vspsep_cli.survey.history import History, latest
 from vspsep_cli.survey.products import Axis
 
+BLOCK_SAMPLES = 1 << 22  # 16 MB, for those who choose how many traces a block has
 _LARGEST_WORD = 65535
 _METRES, _FEET = 1, 2  # in byte 3255
 _BIG_ENDIAN = 0x01020304  # in byte 3297
@@ -46,11 +48,14 @@ class Block:
 
 
 class SegyWriter:
-    """The first block sets the length and interval of every trace. File headers are inherited from `template`."""
+    """The first block sets the length and interval of every trace.
 
-    def __init__(self, descriptor: int, template: SegyFile | None, steps: History) -> None:
+    File headers are inherited from `template`. With none, the text header starts with these `cards`.
+    """
+
+    def __init__(self, descriptor: int, template: SegyFile | None, steps: History, cards: Sequence[str] = ()) -> None:
         self._descriptor, self._template = descriptor, template
-        inherited = (template.layout.file_headers if template else FileHeaders()).inherited()
+        inherited = template.layout.file_headers.inherited() if template else FileHeaders((TextHeader.of(cards),))
         self._texts, self._binary = reduce(FileHeaders.with_step, steps, inherited).stored()
         self._input_revision = template.layout.binary.revision if template else 1
         self._correlated = latest(steps, "correlate") is not None
@@ -75,10 +80,13 @@ class SegyWriter:
         for first, end in zip(runs, [*runs[1:], count], strict=False):
             write_at(self._descriptor, raw[first:end].reshape(-1).data, self._position(int(slots[first])))
 
-    def replace_headers(self, headers: Bytes, slots: Integers, placing: Placing) -> None:
+    def replace_headers(self, headers: Bytes, slots: Integers) -> None:
         """Of traces that are written already."""
         for header, slot in zip(headers, slots.tolist(), strict=True):
             write_at(self._descriptor, header.data, self._position(slot))
+
+    def declare(self, placing: Placing) -> None:
+        """What the replaced headers hold."""
         self._binary[Binary.PLACING] = placing
         self._write_file_headers()
 

@@ -1,0 +1,1 @@
+"""The files of fibre interrogators, which DASCore reads."""
