@@ -31,6 +31,7 @@ class VectorStack:
 
     def __init__(self, delays: Complexes, step: float, motions: Complexes) -> None:
         self.motions = np.ascontiguousarray(motions, np.complex64)
+        self.amplitude_shape = motions[:, 0].shape
         blocks = motions.shape[-1] // COMPLEX_LANES
         self._phases = np.empty((blocks, *delays.shape, COMPLEX_LANES), np.complex64)
         _fill_phases(np.exp(-2j * np.pi * step * delays), self._phases)
@@ -56,17 +57,19 @@ class VectorStack:
 
 
 @kernel
-def _fill_phases(turns: Complexes, phases: Complexes) -> None:
-    """The powers of each of `turns`, which spares a complex exponential for each frequency."""
+def _fill_phases(factors: Complexes, phases: Complexes) -> None:
+    """The powers of each of `factors`, which spares a complex exponential for each frequency."""
     blocks, waves, levels, lanes = phases.shape
-    powers = np.ones_like(turns)
+    powers = np.ones_like(factors)
     for block in range(blocks):
         for wave in range(waves):
             for lane in range(lanes):
                 for level in range(levels):
                     power = powers[wave, level]
                     phases[block, wave, level, lane] = power
-                    powers[wave, level] = power * turns[wave, level] * (abs(power.real) + abs(power.imag) > _NEGLIGIBLE)
+                    powers[wave, level] = (
+                        power * factors[wave, level] * (abs(power.real) + abs(power.imag) > _NEGLIGIBLE)
+                    )
 
 
 @kernel
@@ -80,16 +83,16 @@ def _forward(phases: Complexes, motions: Complexes, amplitudes: Complexes, work:
                 motion = product(load(motions, (0, component, wave, at)), first)
                 store(work, (wave, component, 0), motion + product(load(motions, (1, component, wave, at)), second))
         for level in range(levels):
-            r = r_turned = z = z_turned = filled(0)
+            r = r_quadrature = z = z_quadrature = filled(0)
             for wave in range(waves):
                 phase = load(phases, (block, wave, level, 0))
                 radial, vertical = load(work, (wave, 0, 0)), load(work, (wave, 1, 0))
                 r += real_parts(phase) * radial
                 z += real_parts(phase) * vertical
-                r_turned += imaginary_parts(phase) * radial
-                z_turned += imaginary_parts(phase) * vertical
-            store(out, (level, 0, at), r + times_i(r_turned))
-            store(out, (level, 1, at), z + times_i(z_turned))
+                r_quadrature += imaginary_parts(phase) * radial
+                z_quadrature += imaginary_parts(phase) * vertical
+            store(out, (level, 0, at), r + times_i(r_quadrature))
+            store(out, (level, 1, at), z + times_i(z_quadrature))
 
 
 @kernel
@@ -98,15 +101,15 @@ def _stack(phases: Complexes, motions: Complexes, spectra: Complexes, out: Compl
     for block in range(blocks):
         at = block * COMPLEX_LANES
         for wave in range(waves):
-            r = r_turned = z = z_turned = filled(0)
+            r = r_quadrature = z = z_quadrature = filled(0)
             for level in range(levels):
                 phase = load(phases, (block, wave, level, 0))
                 radial, vertical = load(spectra, (level, 0, at)), load(spectra, (level, 1, at))
                 r += real_parts(phase) * radial
                 z += real_parts(phase) * vertical
-                r_turned += imaginary_parts(phase) * radial
-                z_turned += imaginary_parts(phase) * vertical
-            r, z = r - times_i(r_turned), z - times_i(z_turned)
+                r_quadrature += imaginary_parts(phase) * radial
+                z_quadrature += imaginary_parts(phase) * vertical
+            r, z = r - times_i(r_quadrature), z - times_i(z_quadrature)
             for part in range(2):
                 from_r = conjugate_product(load(motions, (part, 0, wave, at)), r)
                 store(out, (part, wave, at), from_r + conjugate_product(load(motions, (part, 1, wave, at)), z))
@@ -129,14 +132,14 @@ def _covariance(phases: Complexes, motions: Complexes, variances: Floats, work: 
                 store(work, (wave, place, 0), moment)
         for row in range(levels):
             for column in range(row + 1):
-                rr = zz = zr = zr_turned = filled(0)
+                rr = zz = zr = zr_quadrature = filled(0)
                 for wave in range(waves):
                     lag = conjugate_product(load(phases, (block, wave, column, 0)), load(phases, (block, wave, row, 0)))
                     rr += lag * load(work, (wave, 0, 0))
                     zz += lag * load(work, (wave, 1, 0))
                     zr += lag * load(work, (wave, 2, 0))
-                    zr_turned += lag * load(work, (wave, 3, 0))
+                    zr_quadrature += lag * load(work, (wave, 3, 0))
                 store(out, (block, 2 * row, 2 * column, 0), rr)
-                store(out, (block, 2 * row, 2 * column + 1, 0), zr - times_i(zr_turned))
-                store(out, (block, 2 * row + 1, 2 * column, 0), zr + times_i(zr_turned))
+                store(out, (block, 2 * row, 2 * column + 1, 0), zr - times_i(zr_quadrature))
+                store(out, (block, 2 * row + 1, 2 * column, 0), zr + times_i(zr_quadrature))
                 store(out, (block, 2 * row + 1, 2 * column + 1, 0), zz)

@@ -89,6 +89,11 @@ def major_breaks(depths: Floats, model: VelocityModel) -> Floats:
     return np.sort(breaks)
 
 
+def layer_means(model: VelocityModel, values: Floats, edges: Floats) -> Floats:
+    """The mean of each row of `values`, which has a column a layer, between each of the `edges` and the next."""
+    return _means(model, values, edges[:-1], edges[1:])
+
+
 def _velocities(model: VelocityModel) -> Floats:
     """Each layer's vp and vs. Where there is no vs, half of vp stands in, so that averages stay finite."""
     return np.stack([model.vp, np.where(model.vs > 0, model.vs, model.vp / 2)])

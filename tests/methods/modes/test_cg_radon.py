@@ -11,6 +11,8 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.modes.cg_radon.split import split_modes
 from vspsep_cli.methods.modes.cg_radon.windows import lay_out
+from vspsep_cli.methods.modes.layered.fields import Signal
+from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.settings import RadonSettings
 
 ROCK = VelocityModel.of(0, 2600, 1500)
@@ -109,7 +111,8 @@ def test_picks_mute_what_comes_before_them():
 
 def test_a_short_zone_borrows_neighbours_but_none_from_the_sea():
     earth = VelocityModel.of([0, 620, 630, 700, 715], [1500, 2000, 2600, 3400, 2600], [0, 900, 1400, 2000, 1400])
-    windows = lay_out(DEPTHS, earth, 30, RadonSettings())
+    motion, signal = Motion.of(recorded(), fewest=3), Signal(np.ones(16), 5, 30, 60)
+    windows = lay_out(motion, earth, signal, RadonSettings(windowing="zones"))
     spans = [(each.served.start, each.served.stop, each.levels.start, each.levels.stop) for each in windows]
     assert spans == [(0, 2, 0, 2), (2, 3, 2, 4), (3, 9, 3, 9), (9, 10, 8, 11), (10, 20, 10, 20)]
 

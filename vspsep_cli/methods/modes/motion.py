@@ -6,39 +6,54 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers, amplitude_scale, unbiased
+from vspsep_cli.errors import DataError
+from vspsep_cli.methods.modes.layered.waves import Receivers
 from vspsep_cli.methods.parts import Modes
-from vspsep_cli.survey.checks import combined, require_array
+from vspsep_cli.survey.checks import Wells, combined, require_array
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.stations import ZERO_OFFSET, Stations
+
+_UPRIGHT = 0.18  # offset gained over depth gained, which is 10°; ignoring that much costs P and S about 15 dB
 
 
 @dataclass(frozen=True)
 class Motion:
-    """The r and z `samples` (level, component, time) at each live depth, without bias and divided by `scale`.
+    """The r and z `samples` (level, component, time) at each live level, without bias and divided by `scale`.
 
-    Stations at one depth are averaged, and `level_of` gives each live station's level.
+    Stations at one level are averaged, and `level_of` gives each live station's level.
     """
 
     gather: Gather
-    depths: Floats
+    receivers: Receivers
+    measured_depths: Floats
     samples: Floats
     level_of: Integers
     scale: float
 
     @classmethod
-    def of(cls, gather: Gather, *, fewest: int) -> Self:
-        """Refuses a gather without r and z, or with under `fewest` live levels."""
+    def of(cls, gather: Gather, *, fewest: int, handles: Wells = Wells.VERTICAL) -> Self:
+        """Refuses a gather without r and z, with under `fewest` live levels, or in a well that it cannot handle."""
+        _require_geophones(gather)
         gather = combined(gather, Component.Z, Component.R)
-        require_array(gather, fewest)
-        depths, firsts, level_of, counts = np.unique(
-            gather.depths[gather.live], return_index=True, return_inverse=True, return_counts=True
+        require_array(gather, fewest, Wells.ANY)
+        stations = gather.stations[gather.live]
+        _, firsts, level_of, counts = np.unique(
+            stations.level, return_index=True, return_inverse=True, return_counts=True
         )
+        receivers = Receivers(stations.depth[firsts], np.add.reduceat(stations.offset, firsts) / counts)
+        _require_well(stations, receivers, handles)
+
         samples = np.stack([gather[name].live_samples for name in (Component.R, Component.Z)], axis=1)
         scale = amplitude_scale(samples)
         samples = unbiased(samples / scale)
-        if len(depths) < len(samples):
+        if len(firsts) < len(samples):
             samples = np.add.reduceat(samples, firsts) / counts[:, None, None].astype(np.float32)
-        return cls(gather, depths, samples, level_of, scale)
+        return cls(gather, receivers, stations.measured_depth[firsts], samples, level_of, scale)
+
+    @property
+    def depths(self) -> Floats:
+        return self.receivers.depths
 
     def as_gather(self, name: Component, samples: Floats) -> Gather:
         """One (level, time) array at the input's scale and stations, in the place of its z traces."""
@@ -56,3 +71,25 @@ class Motion:
         names = (Component.P, Component.P, Component.S, Component.S)
         p_down, p_up, s_down, s_up = map(self.as_gather, names, waves.swapaxes(0, 1))
         return Modes(p_up=p_up, p_down=p_down, s_up=s_up, s_down=s_down)
+
+
+def _require_geophones(gather: Gather) -> None:
+    if Component.Z not in gather and any(name.on_fibre for name in gather.components):
+        raise DataError(
+            "a fibre senses motion along the well alone, and P is told from S by the z and r of geophones; "
+            "`vspsep separate` splits a fibre's waves into up and down"
+        )
+
+
+def _require_well(stations: Stations, receivers: Receivers, handles: Wells) -> None:
+    """What matters is the path in the plane of source and receiver, so a walk-above survey is as good as vertical."""
+    if stations.deviated and not stations.source_moves and (stations.offset < ZERO_OFFSET).all():
+        raise DataError(
+            "the well is deviated and nothing says where the source is, which P and S separation then needs; "
+            "give its coordinates in the headers or in the config's `geometry`"
+        )
+    if handles is Wells.VERTICAL and (receivers.lean > _UPRIGHT or (np.diff(receivers.depths) <= 0).any()):
+        raise DataError(
+            "the well is deviated, and this method takes its levels to lie one above another; "
+            "`vspsep cg-radon` with its default method and windows, and `vspsep separate`, use the true positions"
+        )

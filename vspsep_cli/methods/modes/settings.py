@@ -29,10 +29,12 @@ class RadonSettings(Settings):
         "sparse is vspsep's own, with weights from the panels' envelopes. "
         "jovanovic takes them from semblance, as published.",
     )
-    windowing: Literal["zones", "running", "whole"] = setting(
-        Choice("zones", "running", "whole"),
-        "zones",
-        "Running windows that stop at the major velocity breaks, or that cross them, or one window for all levels.",
+    windowing: Literal["layers", "zones", "running", "whole"] | None = setting(
+        Choice("layers", "zones", "running", "whole"),
+        None,
+        "layers carries the waves through the boundaries of `velocities` in running windows. The others take each "
+        "window as uniform: running ones that stop at the major breaks, or that cross them, or one for all levels.",
+        otherwise="layers in thin beds and deviated wells, and zones otherwise",
     )
     window: int | None = setting(
         Whole(3, 1000),
@@ -41,14 +43,25 @@ class RadonSettings(Settings):
         otherwise="3.5 P wavelengths, from 12 to 40 levels",
     )
     iterations: int | None = setting(
-        Whole(1, 10_000), None, "The most that one solve may take.", otherwise="10 for sparse, 20 for jovanovic"
+        Whole(1, 10_000),
+        None,
+        "The most that one solve may take.",
+        otherwise="10 for sparse, or 5 in layers; 20 for jovanovic",
     )
     tolerance: float = setting(
         Number(0, 1),
         1e-5,
         "End a solve when an iteration removes less than this fraction of the misfit that it began with.",
     )
-    reweightings: int | None = setting(Whole(1, 100), None, "How many solves sparse makes.", otherwise="5")
+    reweightings: int | None = setting(
+        Whole(1, 100), None, "How many solves sparse makes.", otherwise="5, or 4 in layers"
+    )
+    refinements: int = setting(
+        Whole(0, 50),
+        0,
+        "The most steps that may correct each window's layers, and its levels' gains and statics, from the data. "
+        "Try 6 unless `velocities` are a good log; each takes about as long as the separation.",
+    )
     relaxation: float | None = setting(
         Number(0, 1, open_below=True, open_above=True),
         None,
@@ -64,7 +77,15 @@ class RadonSettings(Settings):
     )
     mute_angle: tuple[Range, ...] = _ranges(_ANGLES, "Remove these angles.")
 
+    @property
+    def allows_layers(self) -> bool:
+        return self.method == "sparse" and self.windowing in (None, "layers")
+
     def check(self) -> None:
+        if self.windowing == "layers" and self.method != "sparse":
+            raise SettingsError("`windowing=layers` belongs to `method=sparse`; choose that, or leave it out")
+        if self.refinements and not self.allows_layers:
+            raise SettingsError("`refinements=` needs `method=sparse` and `windowing=layers`; leave both out")
         for name, method in (("reweightings", "sparse"), ("relaxation", "jovanovic")):
             if getattr(self, name) is not None and self.method != method:
                 raise SettingsError(f"`{name}=` belongs to `method={method}`; choose that, or leave it out")

@@ -11,7 +11,7 @@ from scipy import fft
 from vspsep_cli.core import hermitian
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.lanes import COMPLEX_LANES
-from vspsep_cli.core.vector_stack import VectorStack
+from vspsep_cli.methods.modes.cg_radon.basis import Stack
 
 STABILISER = 2e-5  # of the peak power: the least noise that is allowed for
 _EVEN_SHARE = 0.01  # of the mean variance, which the preconditioner grants to every wave
@@ -50,13 +50,13 @@ class Covariance:
     It stands in for the thesis's rho filter, and also allows for uneven levels and aliasing.
     """
 
-    def __init__(self, stack: VectorStack, shape: Floats, noise: Floats) -> None:
+    def __init__(self, stack: Stack, shape: Floats, noise: Floats) -> None:
         """`shape` is the amplitude spectrum of the misfit, and `noise` (level, 1, frequency) a power."""
         levels, _, count = noise.shape
         self._stack = stack
         self._work = np.empty((levels, 2, count), np.complex64)
         self._shape, self._noise = self._at_each_trace(shape), self._at_each_trace(noise + STABILISER)
-        self._amplitudes = np.empty(stack.motions[:, 0].shape, np.complex64)
+        self._amplitudes = np.empty(stack.amplitude_shape, np.complex64)
         self._factors = np.empty((count // COMPLEX_LANES, 2 * levels, 2 * levels, COMPLEX_LANES), np.complex64)
 
     def assume(self, prior: Prior) -> None:
@@ -65,7 +65,8 @@ class Covariance:
         self._misfit = self._at_each_trace(prior.misfit)
         self._mean_variances = parts * (prior.waves.mean(axis=1) + _EVEN_SHARE * prior.waves.mean())
         diagonal = self._noise + np.square(self._shape) * prior.misfit.mean(axis=-1, keepdims=True)
-        hermitian.factorise(self._stack.covariance(self._mean_variances, self._factors), _rows(diagonal))
+        covariance = self._stack.covariance(self._mean_variances, self._factors)
+        hermitian.factorise(covariance, _rows(diagonal))
 
     def apply(self, vector: Complexes, out: Complexes) -> Complexes:
         self._stack.forward(to_frequency(self._weighted_stack(vector), in_place=True), out)

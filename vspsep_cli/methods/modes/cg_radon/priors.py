@@ -8,12 +8,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.methods.modes.cg_radon.basis import SPARSITY, Basis
 from vspsep_cli.methods.modes.cg_radon.covariance import STABILISER, Prior, power, to_time
-from vspsep_cli.methods.modes.cg_radon.recording import Recording
-from vspsep_cli.methods.modes.cg_radon.waves import Waves, spectral_shape
+from vspsep_cli.methods.modes.layered.fields import Signal
 
 _SMOOTHING = 0.4  # periods; the standard deviation over which variances are shared
-_SPARSITY = 0.85  # the power of the envelope's energy that makes a variance: 0 is least squares, 1 the sparsest
 _WEAKEST = 1e-7  # of the largest variance, so that no wave is ruled out for good
 _THRESHOLD = 2.0  # variances under this many times the noise's in the panel are shrunk
 _FIRST_UPGOING = 0.5  # of the variance of a downgoing wave, before anything is known
@@ -29,17 +28,17 @@ _ACROSS_GROWTH, _MISFIT_GROWTH = 10.0, 4.0
 class Priors:
     """For the spectra `data` (level, component, frequency) of one window, and the power of their `noise`."""
 
-    def __init__(self, recording: Recording, waves: Waves, data: Complexes, noise: Floats) -> None:
-        self._upward, self._sharing = waves.upward, waves.sharing()
-        self._width = _SMOOTHING * recording.band.frequencies[-1] / recording.mean_frequency  # samples of τ
-        wavelet_power = float(np.square(spectral_shape(recording)).mean())
+    def __init__(self, signal: Signal, basis: Basis, data: Complexes, noise: Floats) -> None:
+        self._basis, self._sharing = basis, basis.sharing()
+        self._width = _SMOOTHING * signal.frequencies[-1] / signal.mean_frequency  # samples of τ
+        wavelet_power = float(np.square(signal.shape).mean())
         self._stack_gain = len(data) * wavelet_power  # the energy in the data of a unit spike in the panel
         self._panel_noise = float(noise.mean()) / self._stack_gain
         self._envelope = self._level_power(to_time(data)) / wavelet_power
 
     def uniform(self) -> Prior:
         """Any wave is as likely at any time, which makes the inversion damped least squares."""
-        by_wave = np.where(self._upward, _FIRST_UPGOING, 1).astype(np.float32) / len(self._upward)
+        by_wave = self._basis.shares(_FIRST_UPGOING)
         variances = np.repeat(by_wave[:, None], self._envelope.shape[-1], axis=1)
         return Prior(variances, _FIRST_ACROSS, np.full_like(self._envelope, _FIRST_DAMPING))
 
@@ -67,7 +66,7 @@ class Priors:
         """W: the panels' smoothed energy, scaled so that the prior expects as much motion as they explain."""
         energy = self._sharing @ self.smoothed(power(amplitudes))
         relative = energy / (energy.max() + np.finfo(np.float32).tiny)
-        variances = relative**_SPARSITY + _WEAKEST
+        variances = relative**SPARSITY + _WEAKEST
         explained_energy = float(power(explained).sum()) + STABILISER
         variances *= explained_energy / (self._stack_gain * variances.sum())
         return variances * self.above_noise(variances)

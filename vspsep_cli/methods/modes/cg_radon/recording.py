@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.lanes import COMPLEX_LANES
-from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.modes.layered.fields import Signal
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.prediction import predicted
@@ -23,7 +23,6 @@ _ROOM = 4.0  # periods of padding, for the moveout across a window
 _SPECTRUM_SMOOTHING = 0.06  # of the mean frequency
 _ABOVE_NOISE = 1.5  # power ratio below which a frequency holds no signal
 _BAND_LOSS = 1e-5  # of the signal's energy lies above the band, which caps a score at 50 dB
-_TOP_LOSS = 1e-2  # of the signal's energy lies above `top_frequency`
 _MEDIAN_SQUARE = 0.455  # of a Gaussian variable of unit variance
 
 
@@ -31,25 +30,23 @@ _MEDIAN_SQUARE = 0.455  # of a Gaussian variable of unit variance
 class Recording:
     """`samples` (level, component, time) times the first-break `mute`, and their `spectra` in `band`.
 
-    `signal` is the mean power at each frequency, and `noise` that of the noise (level, 1, frequency), both on the
-    scale of the spectra. `noise_variance` is that of a sample at each level.
+    `noise` (level, 1, frequency) is a power on the scale of the spectra, and `noise_variance` that of a sample.
     """
 
     samples: Floats
     mute: Floats
     band: Band
     spectra: Complexes
-    signal: Floats
+    signal: Signal
     noise: Floats
     noise_variance: Floats
-    offset: float
 
     @classmethod
-    def of(cls, motion: Motion, picks: Floats | None) -> Self:
-        """The noise is measured before the first breaks. Only `picks` that the caller vouches for mute the traces."""
+    def of(cls, motion: Motion, onsets: Floats, picks: Floats | None) -> Self:
+        """The noise is measured before the `onsets`. Only `picks` that the caller vouches for mute the traces."""
         gather = motion.gather
         period = _period(motion.samples)
-        breaks = _earliest_at_levels(motion, first_breaks(gather) if picks is None else picks)
+        breaks = _earliest_at_levels(motion, onsets if picks is None else picks)
         quiet = (breaks - gather.start) / gather.interval - _LEAD * period
         mute = np.ones((len(quiet), 1, 1), np.float32) if picks is None else _mute(quiet, period, gather.sample_count)
         samples = motion.samples * mute
@@ -66,16 +63,8 @@ class Recording:
 
         band = Band(whole.interval, whole.samples, whole.length, _frequency_count(signal))
         spectra, signal, noise = (_resized(array, band.count) for array in (spectra, signal, noise))
-        offset = float(np.median(gather.stations.offset))
-        return cls(samples, mute, band, spectra, signal, noise.astype(np.float32), variance, offset)
-
-    @property
-    def mean_frequency(self) -> float:
-        return max(mean_frequency(self.band.frequencies, self.signal), self.band.frequencies[1])
-
-    @property
-    def top_frequency(self) -> float:
-        return float(self.band.frequencies[max(energy_quantile(self.signal, 1 - _TOP_LOSS), 1)])
+        shaped = Signal.of(signal, float(band.frequencies[1]))
+        return cls(samples, mute, band, spectra, shaped, noise.astype(np.float32), variance)
 
 
 def _period(samples: Floats) -> float:

@@ -55,15 +55,17 @@ class _VectorRadon:
     """L = T A (3-19), between panels (mode, slowness, τ) and motion (level, component, time), padded at both ends."""
 
     def __init__(self, recording: Recording, window: LevelWindow) -> None:
-        self.window, interval, top = window, recording.band.interval, recording.top_frequency
+        self.window, interval, top = window, recording.band.interval, recording.signal.top_frequency
         largest = _MARGIN / window.velocities[-1]
-        count = int(np.ceil(largest * 2 * window.aperture(top) * top))  # (3-9)
+        count = int(np.ceil(largest * 2 * window.receivers.aperture(window.vp / top) * top))  # (3-9)
         self.slownesses = (np.arange(-count, count) + 0.5) * largest / count
-        reach = int(np.ceil(largest * np.ptp(window.depths) / 2 / interval))
+        reach = int(np.ceil(largest * np.ptp(window.receivers.depths) / 2 / interval))
         self.record = slice(reach, reach + recording.band.samples)
         self.samples = recording.band.samples + 2 * reach
-        self.period = max(round(1 / (recording.mean_frequency * interval)), 1)
-        self.slant = SlantStack(window.depths - window.centre, self.slownesses, interval, self.samples)
+        self.period = max(round(1 / (recording.signal.mean_frequency * interval)), 1)
+        self.slant = SlantStack(
+            window.receivers.depths - window.receivers.centre, self.slownesses, interval, self.samples
+        )
 
         self.band = Band.whole(self.samples, interval, padding=self.period * interval)
         frequencies = self.band.frequencies
@@ -95,22 +97,22 @@ class _VectorRadon:
         return np.clip(coherent / (np.abs(total) + _QUIET * total.max() + _TINY), 0, 1), coherent
 
     def fit(self, panels: Floats, settings: RadonSettings) -> Fit:
-        waves = np.zeros((len(self.window.depths), 4, self.samples), np.float32)
+        waves = np.zeros((len(self.window.receivers.depths), 4, self.samples), np.float32)
         kept = []
         for mode, velocity in enumerate(self.window.velocities):
             panel = panels[mode] * fan_gains(settings, self.slownesses, velocity).astype(np.float32)[:, None]
             for upward, sign in enumerate((1, -1)):
                 waves[:, 2 * mode + upward] = self.slant.forward(panel * (sign * self.slownesses > 0)[:, None])
             rows = self.polarisation[..., mode].any(axis=1)
-            kept.append(TauP(self.slownesses[rows], panel[rows, self.record], self.window.centre))
+            kept.append(TauP(self.slownesses[rows], panel[rows, self.record], self.window.receivers.centre))
         motion = np.stack([self.motion(panels * (sign * self.slownesses > 0)[:, None]) for sign in (1, -1)], axis=1)
-        return Fit(waves[..., self.record], motion[..., self.record], kept)
+        return Fit(waves[..., self.record], motion[..., self.record], kept, None)
 
 
 def _tapers(window: LevelWindow, recording: Recording) -> Floats:
     """Across the levels, and over the first and last period (3.5.1)."""
     times = np.arange(recording.band.samples) + 0.5
-    ends = np.minimum(times, times[::-1]) * recording.band.interval * recording.mean_frequency
+    ends = np.minimum(times, times[::-1]) * recording.band.interval * recording.signal.mean_frequency
     return (_EDGE_WEIGHT + (1 - _EDGE_WEIGHT) * window.taper)[:, None, None] * np.minimum(ends, 1)
 
 

@@ -9,6 +9,8 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import map_in_threads
 from vspsep_cli.diagnostics import method
 from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.arrivals.picking import first_arrivals
+from vspsep_cli.methods.first_motions import check_first_motions
 from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.modes.cg_radon import semblance, sparse
 from vspsep_cli.methods.modes.cg_radon.recording import Recording
@@ -16,6 +18,7 @@ from vspsep_cli.methods.modes.cg_radon.windows import FEWEST_LEVELS, TauP, blend
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.methods.parts import Modes
+from vspsep_cli.survey.checks import Wells
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel
@@ -40,9 +43,11 @@ def split_modes(
     gather: Gather, settings: RadonSettings = _DEFAULTS, *, velocities: VelocityModel, picks: Floats | None = None
 ) -> Separation:
     """Split r and z into P and S, going up and down. `picks`, a time a station, mute what comes before them."""
-    motion = Motion.of(gather, fewest=FEWEST_LEVELS)
-    recording = Recording.of(motion, picks)
-    windows = lay_out(motion.depths, velocities, recording.mean_frequency, settings)
+    motion = Motion.of(gather, fewest=FEWEST_LEVELS, handles=Wells.ANY if settings.allows_layers else Wells.VERTICAL)
+    arrivals = first_arrivals(motion.gather)
+    check_first_motions(motion.gather, arrivals.peak, arrivals.period, velocities)
+    recording = Recording.of(motion, arrivals.onset, picks)
+    windows = lay_out(motion, velocities, recording.signal, settings)
     fits = map_in_threads(lambda window: _METHODS[settings.method](recording, window, settings), windows)
 
     modes = motion.as_modes(recording.mute * blended(windows, [fit.waves for fit in fits]))
