@@ -3,6 +3,7 @@
 import os
 import stat
 import threading
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,9 @@ import pytest
 import vspsep_cli
 from tests.files import joined, read_csv, read_segy
 from tests.small import shots
-from vspsep_cli.batch import sinks
 from vspsep_cli.core.threads import map_in_threads
 from vspsep_cli.diagnostics import warn
-from vspsep_cli.errors import DataError
+from vspsep_cli.errors import DataError, DeadGatherError
 
 
 @pytest.fixture(autouse=True)
@@ -40,10 +40,10 @@ def test_dead_gathers_before_and_after_the_workers_start(vspsep):
 
 def test_threads_stand_in_where_processes_cannot_be_had(vspsep, monkeypatch):
     def refused(*_):
-        raise OSError(38, os.strerror(38))
+        raise OSError(11, os.strerror(11))
 
     vspsep("fk-separate in.sgy --up forked.sgy --jobs 2")
-    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", refused)
+    monkeypatch.setattr("os.fork", refused)
     vspsep("fk-separate in.sgy --up threaded.sgy --jobs 2")
     assert Path("forked.sgy").read_bytes() == Path("threaded.sgy").read_bytes()
 
@@ -107,7 +107,7 @@ def test_a_full_disk_changes_nothing(vspsep, monkeypatch):
         raise OSError(28, os.strerror(28))
 
     Path("up.sgy").write_text("yesterday's")
-    monkeypatch.setattr(sinks.SegyWriter, "_write_all", full)
+    monkeypatch.setattr("vspsep_cli.formats.segy.writer.write_at", full)
     assert "cannot write up.sgy: No space left" in vspsep("fk-separate in.sgy --up up.sgy", status=1).stderr
 
 
@@ -167,3 +167,33 @@ def test_in_python_a_warning_is_a_python_warning():
     with pytest.warns(vspsep_cli.VspsepWarning, match="gather .*mind this") as caught:
         vspsep_cli.process(lambda gather: warn("mind this") or gather, "in.sgy", output="out.sgy")
     assert len(caught) == 6
+
+
+def test_totals_are_added_in_runs_that_do_not_depend_on_the_jobs():
+    shots(11, samples=20).write("many.sgy")
+
+    def add(total, gather):
+        if gather.number == 5:
+            raise DeadGatherError("nothing is live")
+        return [*total, gather.number]
+
+    for jobs in (1, 3):
+        survey = vspsep_cli.open_survey("many.sgy", jobs=jobs)
+        with pytest.warns(vspsep_cli.VspsepWarning, match="gather 6 .*left out"):
+            runs = survey.accumulate(list, add, lambda total, run: [*total, run])
+        assert runs == [0, 1, 2, 3, [4, 6, 7], [8, 9, 10]]
+
+
+def test_a_reduction_holds_few_values_however_many_gathers():
+    shots(30, samples=20).write("many.sgy")
+    alive, most = weakref.WeakSet(), []
+
+    class Value:
+        def __init__(self, gather):
+            self.number = gather.number
+            alive.add(self)
+            most.append(len(alive))
+
+    numbers = vspsep_cli.open_survey("many.sgy", jobs=2).reduce(Value, lambda total, each: [*total, each.number], [])
+    assert numbers == list(range(30))
+    assert max(most) <= 7

@@ -70,6 +70,53 @@ def test_a_killed_worker_is_an_error():
     assert outputs() == YESTERDAY
 
 
+@pytest.mark.skipif(not CAN_FORK, reason="only threads are used here")
+def test_a_worker_killed_halfway_through_its_result_is_an_error():
+    script = """
+import os, signal
+from multiprocessing.connection import Connection
+from vspsep_cli.commands.main import main
+
+def half(pipe, data, *_, parent=os.getpid(), whole=Connection._send):
+    if os.getpid() == parent or len(data) < 1000:
+        return whole(pipe, data)
+    whole(pipe, data[: len(data) // 2])
+    os.kill(os.getpid(), signal.SIGKILL)
+
+Connection._send = half
+main()
+"""
+    line = [sys.executable, "-c", script, "stack", "in.sgy", "-o", "up.sgy", "-j", "2"]
+    done = subprocess.run(line, capture_output=True, timeout=60)
+    assert (done.returncode, outputs()) == (1, YESTERDAY)
+    assert b"use fewer --jobs" in done.stderr
+
+
+def test_a_command_runs_without_the_names_that_windows_lacks():
+    """The libraries come first, since they tell the system by other means."""
+    script = """
+import mmap, os, signal, sys, click, numba, scipy.fft, threadpoolctl
+for module, names in {
+    os: "fork getuid pread preadv pwrite sched_getaffinity",
+    signal: "SIGHUP SIGKILL SIG_BLOCK SIG_SETMASK SIG_UNBLOCK pthread_sigmask",
+}.items():
+    for name in names.split():
+        delattr(module, name)
+platform, sys.platform = sys.platform, "win32"
+import vspsep_cli.batch.pools
+sys.platform = platform
+import vspsep_cli.batch.cluster, vspsep_cli.core.jit_cache
+from vspsep_cli.commands.main import main
+
+assert vspsep_cli.core.jit_cache._private_temporary_folder() == []
+main()
+"""
+    line = [sys.executable, "-c", script, "fk-separate", "in.sgy", "--up", "there.sgy", "-j", "2"]
+    subprocess.run(line, timeout=300, check=True)
+    assert attempt("fk-separate in.sgy --up up.sgy").returncode == 0
+    assert Path("there.sgy").read_bytes() == Path("up.sgy").read_bytes()
+
+
 def test_a_write_that_fails_leaves_no_partial_output():
     limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))  # noqa: E731
     done = attempt("fk-separate in.sgy --up up.sgy --down down.sgy", preexec_fn=limit)

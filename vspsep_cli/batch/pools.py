@@ -1,23 +1,16 @@
 """A function of each number, several at a time, with its results in order."""
 
-import os
-import signal
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, TypeVar
-
-from vspsep_cli.batch.signals import STOP_SIGNALS
-from vspsep_cli.errors import DataError
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TypeVar
 
 Result = TypeVar("Result")
 
 CAN_FORK = sys.platform == "linux"  # macOS's numerical libraries do not survive it
-
-_inherited: Callable[[int], Any]  # in a forked worker, the function to run
+_AHEAD = 2  # numbers in hand for each lane, so that it need not wait while its last result is taken
 
 
 @contextmanager
@@ -30,64 +23,30 @@ def in_order(
     function and all that it uses, and only its results come back.
     """
     lanes = min(lanes, len(numbers))
-    if lanes <= 1:
-        yield map(function, numbers)
-        return
-    processes = _forked(function, lanes) if fork else None
-    pool, task = (processes, _run_inherited) if processes else (ThreadPoolExecutor(lanes), function)
+    with ExitStack() as stack:
+        results: Iterator[Result] | None = map(function, numbers) if lanes <= 1 else None
+        if fork and not results:
+            from vspsep_cli.batch.forks import in_processes
+
+            with suppress(OSError):  # at a limit on processes or memory, threads may still serve
+                results = stack.enter_context(in_processes(function, numbers, lanes, _AHEAD))
+        yield results or stack.enter_context(_in_threads(function, numbers, lanes))
+
+
+@contextmanager
+def _in_threads(function: Callable[[int], Result], numbers: range, lanes: int) -> Iterator[Iterator[Result]]:
+    pool = ThreadPoolExecutor(lanes)
     pending: deque[Future[Result]] = deque()
 
     def results() -> Iterator[Result]:
         for number in numbers:
-            pending.append(pool.submit(task, number))
-            if len(pending) >= 2 * lanes:
+            pending.append(pool.submit(function, number))
+            if len(pending) >= _AHEAD * lanes:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
 
     try:
         yield results()
-    except BrokenExecutor:
-        raise DataError("a worker process was killed, most likely for want of memory; use fewer `jobs=`") from None
     finally:
         pool.shutdown(wait=not pending, cancel_futures=True)  # a failure is reported at once, not after the other lanes
-
-
-def _forked(function: Callable[[int], Any], lanes: int) -> Executor | None:
-    """None where the machine has no semaphores to give, as in some containers."""
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    try:
-        pool = ProcessPoolExecutor(lanes, get_context("fork"), _become_worker, (function,))
-    except (OSError, NotImplementedError):
-        return None
-    # The first task forks every worker. None may meet a signal while it still has this process's handlers.
-    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
-    try:
-        pool.submit(int)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-    return pool
-
-
-def _become_worker(function: Callable[[int], Any]) -> None:
-    global _inherited
-    _inherited = function
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    for number in STOP_SIGNALS:
-        if signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
-
-
-def _end_with_parent() -> None:
-    from multiprocessing import parent_process
-
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _run_inherited(number: int) -> Any:
-    return _inherited(number)

@@ -1,13 +1,14 @@
 """The one runner: gathers stream through a method, a bounded number at a time."""
 
+import math
 import os
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field, replace
-from functools import partial
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from functools import partial, reduce
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -16,16 +17,17 @@ from vspsep_cli.batch.pools import CAN_FORK, in_order
 from vspsep_cli.batch.reporting import Reporter
 from vspsep_cli.batch.sinks import Sink, file_sinks
 from vspsep_cli.batch.staging import check_destinations
-from vspsep_cli.batch.work import Outcome, Step, Work, apply_steps
+from vspsep_cli.batch.supply import Done, Supply, Task, add_gather, apply_work
+from vspsep_cli.batch.work import Outcome, Step, apply_steps
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.diagnostics import held_back
-from vspsep_cli.errors import DataError, TooFewLevelsError, VspsepError
+from vspsep_cli.errors import DataError
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.survey import OWN_STEP, Lookups, Survey, applied, unchanged
 
 Value = TypeVar("Value")
 
-_FEWEST_TO_FORK = 5  # gathers; for fewer, starting the processes costs more than they save
+_FEWEST_TO_FORK = 5  # runs of gathers; for fewer, starting the processes costs more than they save
 _WHOLE_SURVEY = Output("output", "", main=True)
 
 
@@ -37,13 +39,17 @@ def available_cores() -> int:
 class Runner:
     """A survey's engine. With `forks`, methods may run in other processes, so they must not count on side effects.
 
-    Each of a pass's `lookups` runs on every gather where it is read, and gives the methods the argument of its name.
+    See `Supply` for `lookups`.
     """
 
     reporter: Reporter = field(default_factory=Reporter)
     jobs: int | None = None
     scheduler: str | None = None
     forks: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A survey that is sent to a worker is read there, on one thread."""
+        return Runner, (Reporter(), 1)
 
     @property
     def cores(self) -> int:
@@ -53,12 +59,13 @@ class Runner:
         self, survey: Survey, steps: Sequence[Step], sinks: Mapping[str, Sink], lookups: Lookups | None = None
     ) -> None:
         """Give what the steps make of each gather to the sink of its name."""
-        one_pass = _Pass(self, survey, partial(apply_steps, steps, list(sinks)), lookups or {}, sinks)
-        with closing(one_pass.outcomes()) as outcomes:
-            for number, outcome, gather in outcomes:
-                with one_pass.blaming(number):
-                    _put(outcome, sinks, gather)
-                if outcome.dead and gather:
+        supply, task = Supply(survey, lookups or {}), partial(apply_work, partial(apply_steps, steps, list(sinks)))
+        with closing(_Pass(self, supply, task, sinks=sinks).values()) as values:
+            for number, (outcome, gather) in enumerate(values):
+                if outcome.products:
+                    with supply.label(number).blaming():
+                        _put(outcome, sinks, gather)
+                if outcome.dead:
                     for sink in sinks.values():
                         sink.put_dead(gather)
 
@@ -66,10 +73,22 @@ class Runner:
         self, survey: Survey, function: Callable[..., Value], lookups: Lookups | None = None
     ) -> Iterator[Value]:
         """What the function makes of each gather that it does not find dead, in order."""
-        work = partial(apply_steps, [Step(function, ["whole"])], ["whole"])
-        with closing(_Pass(self, survey, work, lookups or {}, {}).outcomes()) as outcomes:
-            for _, outcome, _ in outcomes:
+        task = partial(apply_work, partial(apply_steps, [Step(function, ["whole"])], ["whole"]))
+        with closing(_Pass(self, Supply(survey, lookups or {}), task).values()) as values:
+            for outcome, _ in values:
                 yield from outcome.products.values()
+
+    def totals(
+        self, survey: Survey, start: Callable[[], Value], add: Callable[[Value, Gather], Value]
+    ) -> Iterator[Value]:
+        """The total of each run of gathers, in order.
+
+        The runs depend only on the number of gathers, so that rounding does not depend on the jobs. Their length is
+        its square root, which makes both many runs to share out, and few totals to carry.
+        """
+        length = math.isqrt(len(survey) - 1) + 1
+        with closing(_Pass(self, Supply(survey), partial(add_gather, start, add), length).values()) as values:
+            yield from values
 
     def write(
         self, survey: Survey, path: str | PathLike[str], function: Callable[[Gather], Gather] | None = None
@@ -82,70 +101,71 @@ class Runner:
 
 @dataclass(frozen=True)
 class _Pass:
-    """One reading of a survey. A product that has its place in a sink is written by the lane that made it."""
+    """One reading of a survey, in runs of `length` gathers.
+
+    A product that has its place in one of the `sinks` is written by the lane that made it.
+    """
 
     runner: Runner
-    survey: Survey
-    work: Work
-    lookups: Lookups
-    sinks: Mapping[str, Sink]
+    supply: Supply
+    task: Task
+    length: int = 1
+    sinks: Mapping[str, Sink] = field(default_factory=dict)
 
-    def outcomes(self) -> Generator[tuple[int, Outcome, Gather | None], None]:
-        """In order, what is left of each gather's outcome, and the gather if something is still to be written."""
-        runner, reporter, work, count = self.runner, self.runner.reporter, self.work, len(self.survey)
+    def values(self) -> Generator[Any, None]:
+        """In order, what each run comes to."""
+        runner, reporter, count = self.runner, self.runner.reporter, len(self.supply.survey)
+        runs = -(-count // self.length)
         with ExitStack() as stack:
+            work: Callable[[range], Done] = self._work_here
             lanes = runner.cores
             if runner.scheduler:
                 from vspsep_cli.batch.cluster import connected
 
                 cluster = stack.enter_context(connected(runner.scheduler))
-                work, lanes = partial(cluster.run, work), runner.jobs or cluster.lanes
-            fork = runner.forks and CAN_FORK and not runner.scheduler and count >= _FEWEST_TO_FORK
+                work, lanes = cluster.share(self.supply, self.task, reporter), runner.jobs or cluster.lanes
+            fork = runner.forks and CAN_FORK and not runner.scheduler and runs >= _FEWEST_TO_FORK
             stack.enter_context(threadpool_limits(1))
             advance = stack.enter_context(reporter.progress(count))
-            done, any_live = 0, False
-            while done < count:
+            next_run, gathers_done, any_live = 0, 0, False
+            while next_run < runs:
                 # Workers are forked once they can inherit the loaded kernels and each output's file headers.
                 warming = fork and not (any_live and all(sink.begun for sink in self.sinks.values()))
-                numbers = range(done, done + 1 if warming else count)
+                numbers = range(next_run, next_run + 1 if warming else runs)
                 process = partial(self._process, work, max(1, lanes // len(numbers)))
                 with in_order(process, numbers, lanes, fork=fork) as results:
-                    for number, (outcome, gather) in zip(numbers, results, strict=True):
-                        name = self.survey.reader.describe(number)
-                        for diagnostic in outcome.diagnostics:
-                            reporter.diagnostic(diagnostic, name)
-                        yield number, outcome, gather
-                        any_live |= not outcome.dead
-                        reporter.detail(f"{name}: done, {number + 1} of {count}")
-                        advance()
-                done = numbers.stop
+                    for done in results:
+                        for name, diagnostics in done.noted:
+                            for diagnostic in diagnostics:
+                                reporter.diagnostic(diagnostic, name)
+                        yield done.value
+                        any_live |= done.any_live
+                        for name, _ in done.noted:
+                            gathers_done += 1
+                            reporter.detail(f"{name}: done, {gathers_done} of {count}")
+                            advance()
+                next_run = numbers.stop
         if not any_live:
-            raise DataError(f"{self.survey.name}: every station is dead; `vspsep info` shows how it was read")
+            raise DataError(f"{self.supply.survey.name}: every station is dead; `vspsep info` shows how it was read")
 
-    @contextmanager
-    def blaming(self, number: int) -> Iterator[None]:
-        reader = self.survey.reader
-        try:
-            yield
-        except TooFewLevelsError as error:
-            told_apart = f"gathers were told apart {reader.gathers_told_apart}"
-            advice = f"{told_apart}, which `gathers.by` and `gathers.tolerance` in the config change"
-            raise DataError(f"{reader.describe(number)}: {error}; {advice}") from error
-        except VspsepError as error:
-            raise type(error)(f"{reader.describe(number)}: {error}") from error
-        except Exception as error:
-            error.add_note(reader.describe(number))
-            raise
+    def _work_here(self, numbers: range) -> Done:
+        return reduce(self.task, map(self.supply, numbers), Done())
 
-    def _process(self, work: Work, threads: int, number: int) -> tuple[Outcome, Gather | None]:
-        with self.blaming(number), held_back() as on_reading, allow_threads(threads):
-            gather = self.survey[number]
-            outcome = work(gather, {name: lookup(gather) for name, lookup in self.lookups.items()})
-            placed = [name for name, sink in self.sinks.items() if sink.has_place_for(outcome.products.get(name))]
-            _put(outcome, {name: self.sinks[name] for name in placed}, gather)
-        # Sinks need only the gather's origins, so its samples need not travel back.
-        left = gather.without_samples() if outcome.dead or outcome.products else None
-        return replace(outcome, diagnostics=on_reading + outcome.diagnostics), left
+    def _process(self, work: Callable[[range], Done], threads: int, run: int) -> Done:
+        with allow_threads(threads):
+            done = work(range(len(self.supply.survey))[run * self.length : (run + 1) * self.length])
+            if self.sinks:
+                self._place(done, run)
+        return done
+
+    def _place(self, done: Done, number: int) -> None:
+        outcome, gather = done.value
+        placed = {name: sink for name, sink in self.sinks.items() if sink.has_place_for(outcome.products.get(name))}
+        with self.supply.label(number).blaming(), held_back() as noted:
+            _put(outcome, placed, gather)
+        done.noted[0][1].extend(noted)
+        if not (outcome.dead or outcome.products):
+            done.value = outcome, None  # nothing more is to be written, so the gather need not travel back
 
 
 def _put(outcome: Outcome, sinks: Mapping[str, Sink], gather: Gather | None) -> None:

@@ -129,6 +129,11 @@ class AppendedSink(Sink):
             self._append(block)
 
     def close(self) -> None:
+        self._complete()
+        with self._file.writing():
+            self._writer.finish()
+
+    def _complete(self) -> None:
         if not self._written:
             raise DataError(f"there is nothing to write to `{self._output.keyword}=`")
 
@@ -185,7 +190,7 @@ class PlacedSink(AppendedSink):
         """How long its zeros are is known only once a live gather has been written."""
         self._dead.append(self._output.traces_of(gather))
 
-    def close(self) -> None:
+    def _complete(self) -> None:
         if self._written and self._filled.any():
             raise DataError(
                 "a step built some gathers anew and kept the recorded traces of others; do one or the other"
@@ -200,7 +205,7 @@ class PlacedSink(AppendedSink):
         for gather in filter(blocks.has_origins, self._dead):
             self.put(Gather(gather.map(zeros).components, gather.stations, interval, gather.start))
         self._written = int(self._filled.sum())
-        super().close()
+        super()._complete()
         self._copy_auxiliary(length, interval)
         if not self._filled.all():
             with self._file.writing():

@@ -60,10 +60,14 @@ def spans_of(sizes: Sequence[int]) -> list[slice]:
 
 
 class Reader(ABC):
-    """A way to read a survey's samples. `name` is for messages."""
+    """A way to read a survey's samples. `name` is for messages.
+
+    One that is `on_disk` holds no samples, so it can be sent to another machine that has its files.
+    """
 
     name: str
     gathers_told_apart: str = "as they were given"
+    on_disk: bool = True
 
     @property
     @abstractmethod
@@ -98,6 +102,8 @@ class Reader(ABC):
 
 class ComputedReader(Reader):
     """Gathers that a function of their number gives. It is called at each reading, so that none need be held."""
+
+    on_disk = False
 
     def __init__(self, name: str, count: int, compute: Callable[[int], Gather]) -> None:
         self.name, self._count, self._compute = name, count, compute

@@ -30,6 +30,11 @@ class Engine(Protocol):
     def results(self, survey: "Survey", function: Callable[[Gather], Value]) -> Iterator[Value]:
         """The function of each gather that it does not find dead, in order, with only a few held at a time."""
 
+    def totals(
+        self, survey: "Survey", start: Callable[[], Total], add: Callable[[Total, Gather], Total]
+    ) -> Iterator[Total]:
+        """Likewise the total of each run of gathers. The runs do not depend on the number of jobs."""
+
     def write(self, survey: "Survey", path: str | PathLike[str]) -> None: ...
 
 
@@ -93,7 +98,7 @@ class Survey:
         if not callable(function):
             raise SettingsError(f"a step is a function of a gather, not {type(function).__name__}")
         reader = ComputedReader(self.name, len(self), partial(_mapped, self, function))
-        reader.gathers_told_apart = self.reader.gathers_told_apart
+        reader.gathers_told_apart, reader.on_disk = self.reader.gathers_told_apart, self.reader.on_disk
         return replace(self, reader=reader, history=(*self.history, step))
 
     def reduce(
@@ -101,6 +106,16 @@ class Survey:
     ) -> Total:
         """Fold the function of each gather into `start`, in the gathers' order, without holding the values."""
         return reduce(combine, self.engine.results(self, function), start)
+
+    def accumulate(
+        self, start: Callable[[], Total], add: Callable[[Total, Gather], Total], merge: Callable[[Total, Total], Total]
+    ) -> Total:
+        """A `reduce` for large totals, such as images: each job adds a run of gathers to a new total from `start`.
+
+        Only those totals travel, and they are merged in order, so the result does not depend on the number of jobs.
+        `add` and `merge` may change their first argument, and return it.
+        """
+        return reduce(merge, self.engine.totals(self, start, add))
 
     def load(self) -> Self:
         """The same survey, computed now and held in memory."""
