@@ -95,8 +95,8 @@ def _solvers() -> Iterator[Load]:
     smoother = Smoother.of(turn, np.full((64, 3, _FREQUENCIES), 1e-3), np.ones((2, _FREQUENCIES)))
     levels, additions = np.repeat(np.arange(64), 5), _complex(320, 3, _FREQUENCIES).astype(complex)
     amount = _FREQUENCIES * 320 * (4 * 320 + 12 * 64)
-    name = f"Kalman curvature, 320 unknowns × {_FREQUENCIES}"
-    yield Load(name, lambda: smoother.curvature(levels, additions), amount, DOUBLE)
+    name = f"Kalman Hessian, 320 unknowns × {_FREQUENCIES}"
+    yield Load(name, lambda: smoother.hessian(levels, additions), amount, DOUBLE)
 
 
 def _complex(*shape: int) -> np.ndarray:

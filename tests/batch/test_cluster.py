@@ -1,19 +1,25 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
+import operator
 import os
 import signal
 import socket
+import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
+import dask
 import pytest
 from distributed import LocalCluster
 
 import vspsep_cli
-from tests.files import joined
+from tests.files import as_segy, joined, write_config
+from tests.reflections import UNIFORM, walkaway
 from tests.small import shots
 from vspsep_cli.batch import cluster
+from vspsep_cli.formats.recordings.reader import FileReader
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +34,60 @@ def survey(folder):
     shots(8).write("in.sgy")
 
 
+SENT = "gathers are read here and sent"
+
+
 def test_a_cluster_gives_the_same_bytes(vspsep, workers):
-    vspsep("fxi-radon in.sgy --up here.sgy")
-    assert vspsep(f"fxi-radon in.sgy --up there.sgy --scheduler {workers.scheduler_address}").stdout == ""
+    vspsep("fk-separate in.sgy --up here.sgy")
+    done = vspsep(f"fk-separate in.sgy --up there.sgy --scheduler {workers.scheduler_address} --verbose")
     assert Path("there.sgy").read_bytes() == Path("here.sgy").read_bytes()
+    assert done.stdout == ""
+    assert SENT not in done.stderr
+
+
+def test_workers_that_share_the_disk_read_for_themselves(workers, monkeypatch):
+    survey = vspsep_cli.open_survey("in.sgy", scheduler=workers.scheduler_address)
+    monkeypatch.setattr(FileReader, "read", None)  # here, and not in the workers' processes
+    doubled = survey.map(lambda gather: gather + gather)
+    assert doubled.reduce(lambda gather: gather.number, lambda total, each: [*total, each], []) == list(range(8))
+
+
+@pytest.mark.parametrize("change", ["removed", "replaced", "held"])
+def test_gathers_are_sent_to_workers_that_lack_the_very_file(workers, change):
+    def peak(gather):
+        return [float(gather["z"].samples.max())]
+
+    expected = vspsep_cli.open_survey("in.sgy").reduce(peak, operator.add, [])
+    survey = vspsep_cli.open_survey("in.sgy", scheduler=workers.scheduler_address)
+    if change == "held":
+        survey = survey.load()
+    Path("in.sgy").unlink()
+    if change == "replaced":
+        other = shots(8)
+        other.samples *= 2
+        other.write("in.sgy")
+        os.utime("in.sgy", (0, 0))
+    assert survey.reduce(peak, operator.add, []) == expected
+
+
+def test_workers_sum_their_own_shots_into_the_same_image(vspsep, workers, monkeypatch):
+    as_segy(*walkaway(shots=9, levels=4)).write("up.sgy")
+    write_config(velocities=UNIFORM)
+    line = "image up.sgy -c survey.yaml --distance -50:50:25 --depth 700:900:4"
+    vspsep(f"{line} -o here.sgy")
+    sent = []
+    monkeypatch.setattr(cluster.Cluster, "_result", recording(cluster.Cluster._result, sent))
+    vspsep(f"{line} -o shared.sgy --scheduler {workers.scheduler_address}")
+    assert sorted(sent, key=min) == [range(3), range(3, 6), range(6, 9)]
+
+    monkeypatch.setattr(FileReader, "on_disk", False)
+    monkeypatch.setattr(cluster, "_BATCH", 0)
+    assert SENT in vspsep(f"{line} -o sent.sgy --scheduler {workers.scheduler_address} --verbose").stderr
+    assert Path("here.sgy").read_bytes() == Path("shared.sgy").read_bytes() == Path("sent.sgy").read_bytes()
+
+
+def recording(function, last_arguments):
+    return lambda *arguments: last_arguments.append(arguments[-1]) or function(*arguments)
 
 
 def test_an_error_on_a_worker_names_its_gather(vspsep, workers):
@@ -74,3 +130,34 @@ def test_the_missing_extra_is_named(vspsep, workers, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     done = vspsep(f"fk-separate in.sgy --up up.sgy --scheduler {workers.scheduler_address}", status=2)
     assert "`cluster` extra" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("lacking", "words"), [("scheduler", "needs vspsep too"), ("worker", "has no vspsep"), ("version", "vspsep 0.0")]
+)
+def test_a_machine_without_this_vspsep_is_named(vspsep, workers, monkeypatch, lacking, words):
+    def version(ours=os.getpid(), same=vspsep_cli.__version__):  # noqa: B008
+        if lacking == ("scheduler" if os.getpid() == ours else "worker"):
+            raise ModuleNotFoundError("No module named 'vspsep_cli'")
+        return "0.0" if lacking == "version" else same
+
+    monkeypatch.setattr(cluster, "_VERSION", version)
+    assert words in vspsep(f"fk-separate in.sgy --up up.sgy --scheduler {workers.scheduler_address}", status=1).stderr
+
+
+def test_tls_needs_certificates(vspsep, workers):
+    line = f"fk-separate in.sgy --up up.sgy --scheduler {workers.scheduler_address.replace('tcp', 'tls')}"
+    assert "needs certificates" in vspsep(line, status=2).stderr
+    with dask.config.set({"distributed.comm.tls.ca-file": "absent.pem", "distributed.comm.tls.client.cert": "a.pem"}):
+        assert "cannot be read" in vspsep(line, status=2).stderr
+
+
+def test_a_lost_scheduler_is_one_line():
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as doomed:
+        line = ["fk-separate", "in.sgy", "--up", "up.sgy", "--scheduler", address := doomed.scheduler_address]
+        process = subprocess.Popen([sys.executable, "-m", "vspsep_cli", *line], stderr=subprocess.PIPE, text=True)
+        while process.poll() is None and not any(name.startswith("Client") for name in list(doomed.scheduler.clients)):
+            time.sleep(0.1)
+        time.sleep(0.3)  # for the end of its greeting
+    assert process.communicate(timeout=120)[1].splitlines() == [f"vspsep: error: lost the scheduler at {address}"]
+    assert process.returncode == 1

@@ -12,7 +12,8 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.errors import DataError
 from vspsep_cli.formats.segy import headers as trace
-from vspsep_cli.formats.segy.headers import COMPONENT_CODES, HEADER_SIZE, Bytes
+from vspsep_cli.formats.segy.fresh import write_rounded
+from vspsep_cli.formats.segy.headers import HEADER_SIZE, Bytes
 from vspsep_cli.formats.segy.reader import SegyFile
 from vspsep_cli.formats.segy.writer import Block
 from vspsep_cli.formats.units import FOOT
@@ -21,14 +22,14 @@ from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.images import Content, Image, ImageGrid
 
 _ENSEMBLE = 21
-_COLUMN_X, _COLUMN_Y = 181, 185
 _INLINE, _CROSSLINE = 189, 193  # where segyio looks for a cube's line numbers
 # Ours, in fields that an image has no other use for.
 _DISTANCE, _ACROSS = 197, 225  # mm
 _AZIMUTH = 205  # millionths of a degree
 _KIND = 233
 
-_FIRST_KIND = 0x494D0000  # "IM"; to it are added twice the content's number, and 1 for two-way time
+_FIRST_KIND = 0x494D0000  # "IM"; to it are added 4 times the content's number, 2 for P to S, and 1 for time
+_TIME_DOMAIN, _DEPTH_DOMAIN = 1, 25  # the standard's trace codes
 _CONTENTS = (Content.REFLECTIVITY, Content.ILLUMINATION, Content.GATHERS, Content.VELOCITY)
 _SECONDS_PER_METRE = 1e-3  # a depth's millimetres stand where a time's microseconds do
 _TRACES_PER_BLOCK = 4096
@@ -49,25 +50,24 @@ def image_blocks(image: Image) -> Iterator[Block]:
 
 def is_image(file: SegyFile) -> bool:
     """Whether `image_blocks` wrote it."""
-    return 0 <= _first(file, _KIND) - _FIRST_KIND < 2 * len(_CONTENTS)
+    return 0 <= _first(file, _KIND) - _FIRST_KIND < 4 * len(_CONTENTS)
 
 
 def read_image(source: Path | SegyFile) -> Image:
     file = source if isinstance(source, SegyFile) else SegyFile(source, Config())
     if not is_image(file):
         raise DataError(f"{file.name} is not an image that `vspsep image` wrote")
-    number, in_time = divmod(_first(file, _KIND) - _FIRST_KIND, 2)
-    content = _CONTENTS[number]
+    kind = _first(file, _KIND) - _FIRST_KIND
+    content, mode, in_time = _CONTENTS[kind // 4], Component.S if kind & 2 else Component.P, bool(kind & 1)
     distances, crosslines = (np.unique(_column(file, byte)) / 1000 for byte in (_DISTANCE, _ACROSS))
     offsets = np.unique(_column(file, trace.OFFSET)).astype(float) if content is Content.GATHERS else None
     vertical = _vertical(file) / (1 if in_time else _SECONDS_PER_METRE)
     origin = _first(file, trace.SOURCE_X) / 100, _first(file, trace.SOURCE_Y) / 100
-    grid = ImageGrid(origin, _first(file, _AZIMUTH) / 1e6, distances, vertical, crosslines, bool(in_time))
+    grid = ImageGrid(origin, _first(file, _AZIMUTH) / 1e6, distances, vertical, crosslines, in_time)
     shape = (len(crosslines), len(distances), *(() if offsets is None else (len(offsets),)))
     if np.prod(shape) != len(file):
         raise DataError(f"{file.name} has {len(file)} traces, which do not fill its grid of {np.prod(shape)}")
     samples = file.samples(np.arange(len(file))).reshape(*shape, -1)
-    mode = Component.S if _first(file, trace.TRACE_CODE) == COMPONENT_CODES[Component.S] else Component.P
     return Image(samples, grid, mode, content, offsets)
 
 
@@ -92,27 +92,25 @@ def _headers(image: Image, rows: np.ndarray) -> Bytes:
     fields = {
         trace.RECORD: 1,
         _ENSEMBLE: column + 1,
-        trace.TRACE_CODE: COMPONENT_CODES[image.mode],
+        trace.TRACE_CODE: _TIME_DOMAIN if grid.in_time else _DEPTH_DOMAIN,
         # In a cube, segyio takes byte 37 for a third axis.
         trace.OFFSET: image.offsets[offset_class] if image.offsets is not None else 0 if grid.is_volume else distance,
         trace.COORDINATE_SCALAR: -100,
         trace.COORDINATE_UNITS: 1,
         trace.SOURCE_X: 100 * grid.origin[0],
         trace.SOURCE_Y: 100 * grid.origin[1],
-        **dict.fromkeys((trace.RECEIVER_X, _COLUMN_X), 100 * east),
-        **dict.fromkeys((trace.RECEIVER_Y, _COLUMN_Y), 100 * north),
+        **dict.fromkeys((trace.RECEIVER_X, trace.ENSEMBLE_X), 100 * east),
+        **dict.fromkeys((trace.RECEIVER_Y, trace.ENSEMBLE_Y), 100 * north),
         _INLINE: line + 1,
         _CROSSLINE: place + 1,
         _DISTANCE: 1000 * distance,
         _ACROSS: 1000 * across,
         _AZIMUTH: 1e6 * (grid.azimuth % 360),
-        _KIND: _FIRST_KIND + 2 * _CONTENTS.index(image.content) + grid.in_time,
+        _KIND: _FIRST_KIND + 4 * _CONTENTS.index(image.content) + 2 * (image.mode is Component.S) + grid.in_time,
     }
     headers = np.zeros((len(rows), HEADER_SIZE), np.uint8)
     for byte, values in fields.items():
-        if np.abs(values).max() > np.iinfo(trace.field_type(byte)).max:
-            raise DataError(f"{np.abs(values).max():g} is too large for byte {byte} of a SEG-Y trace header")
-        trace.write_field(headers, byte, np.rint(values))
+        write_rounded(headers, byte, np.asarray(values))
     return headers
 
 

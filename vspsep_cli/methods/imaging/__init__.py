@@ -1,0 +1,1 @@
+"""Images of the beds beside the well, from the upgoing waves of every shot."""

@@ -1,0 +1,229 @@
+"""The sum of a survey's traces into an image, a gather at a time."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Floats, Integers, Mask
+from vspsep_cli.core.kirchhoff import BLOCK, migrate
+from vspsep_cli.core.kirchhoff_weights import BANDS, Ends, Operator, Recording
+from vspsep_cli.core.lanes import SHORT_LANES
+from vspsep_cli.core.threads import chunks, map_in_threads
+from vspsep_cli.earth.traveltimes import Layers, RayTables
+from vspsep_cli.earth.traveltimes_in_grids import EikonalTables
+from vspsep_cli.methods.imaging.acquisition import Acquisition, SourceWeights
+from vspsep_cli.methods.imaging.media import Media, Medium, TableStore
+from vspsep_cli.methods.imaging.settings import require_within_limit
+from vspsep_cli.methods.imaging.traces import FILTERED_PERIOD, SAMPLES_PER_SHORT_PERIOD, amplitude_scales, in_bands
+from vspsep_cli.methods.imaging.waves import Waves
+from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.images import ImageGrid
+from vspsep_cli.survey.stations import Stations
+
+_TRACES_AT_ONCE = 64  # whose bands stay in a core's cache
+_COLUMNS_AT_ONCE = 128  # a thread's piece of work
+_STEPS_PER_WAVELENGTH = 14  # at least; a block of depths then spans about a period, and its times are right to 0.2 ms
+_ROWS_PER_WAVELENGTH = 5  # of a table
+_MOST_ROWS = 1000
+_BIN = 0.25  # wavelengths: the least distance over which mapping spreads a sample
+_OBLIQUE = 0.45  # the sine of a usual ray's angle, whose times shape the interpolation across a layer's boundary
+_SOURCE_TABLES, _RECEIVER_TABLES = 1 << 24, 1 << 29  # bytes that each process may keep
+
+
+@dataclass
+class Sums:
+    """The `image` (column, class, depth), and its `response` (column, class, 2, node) to flat beds; see `migrate`."""
+
+    image: Floats
+    response: Floats
+
+    @property
+    def nbytes(self) -> int:
+        return self.image.nbytes + self.response.nbytes
+
+    def __iadd__(self, other: Self) -> Self:
+        self.image += other.image
+        self.response += other.response
+        return self
+
+
+class _Placed(NamedTuple):
+    """For each trace, what `Recording` and `Ends` need. Places and axes are by distance, crossline and depth."""
+
+    sources: Floats
+    receivers: Floats
+    axes: Floats
+    weights: Floats
+    source_steps: Floats
+    level_steps: Floats
+    group: Integers
+
+
+@dataclass(frozen=True)
+class Summation:
+    """All that is the same for every gather. The sum is made at `depths`, which are finer and wider than the grid's."""
+
+    grid: ImageGrid
+    columns: Floats
+    depths: Floats
+    wavelength: float
+    offsets: Floats
+    operator: Operator
+    waves: Waves
+    media: Media
+    acquisition: Acquisition
+    weights: SourceWeights
+    sources: TableStore
+    receivers: TableStore
+
+    @classmethod
+    def of(
+        cls, grid: ImageGrid, offsets: Floats, acquisition: Acquisition, waves: Waves, media: Media, *, migrates: bool
+    ) -> Self:
+        """`offsets` are the middles of the classes. A migration's aperture is for flat beds, until `up_to_dip`."""
+        top, bottom = depth_range(grid, media)
+        wavelength = media.wavelength(waves.period, top, bottom)
+        longest = wavelength / _STEPS_PER_WAVELENGTH
+        # A time is interpolated between depths. A depth is one of them.
+        step = longest / 2 if grid.in_time else (asked := np.diff(grid.vertical[:2])[0]) / np.ceil(asked / longest)
+        margin = int(np.ceil(wavelength / 2 / step))  # for the phase shift, which needs a whole wavelet
+        nodes = -(-(int((bottom - top) / step + 2 * margin) // BLOCK + 2) // SHORT_LANES) * SHORT_LANES
+        require_within_limit(grid.shape[0] * grid.shape[1] * len(offsets) * nodes * BLOCK)
+        depths, columns = top + step * (np.arange(nodes * BLOCK) - margin), grid.columns
+
+        def tables(medium: Medium, places: Floats, budget: int) -> TableStore:
+            if not isinstance(medium, Layers):
+                return TableStore(EikonalTables(medium, depths[::BLOCK], grid.distances), budget)
+            local = grid.local(places[:, 0], places[:, 1])
+            apart = np.maximum(local.max(axis=0) - columns.min(axis=0), columns.max(axis=0) - local.min(axis=0))
+            reach = np.hypot(apart[0], apart[1] * grid.is_volume) + wavelength
+            row_step = max(wavelength / _ROWS_PER_WAVELENGTH, reach / _MOST_ROWS)
+            return TableStore(RayTables(medium, depths[::BLOCK], row_step, reach), budget)
+
+        spacing = max(np.diff(axis[:2]).max(initial=0) for axis in (grid.distances, grid.crosslines))
+        operator = Operator(
+            volume=grid.is_volume,
+            period=FILTERED_PERIOD * waves.period,
+            slope=0.0,
+            bin=0.0 if migrates else float(max(_BIN * wavelength, spacing)),
+            fractions=_fractions(depths, media),
+            tilts=np.empty((0, nodes), np.float32),
+        )
+        return cls(
+            *(grid, columns.astype(np.float32), depths, wavelength, offsets, operator, waves, media, acquisition),
+            SourceWeights.of(acquisition.sources, grid),
+            tables(media.down, acquisition.sources, _SOURCE_TABLES),
+            tables(media.up, acquisition.receivers, _RECEIVER_TABLES),
+        )
+
+    def up_to_dip(self, degrees: float) -> Self:
+        return replace(self, operator=self.operator._replace(slope=float(np.tan(np.radians(degrees)))))
+
+    @property
+    def order(self) -> float:
+        """Of the derivative that the sum undoes."""
+        return 0 if self.operator.bin else 1 if self.grid.is_volume else 0.5
+
+    def start(self) -> Sums:
+        shape = len(self.columns), len(self.offsets)
+        image = np.zeros((*shape, len(self.depths)), np.float32)
+        return Sums(image, np.zeros((*shape, 2, len(self.depths) // BLOCK), np.float32))
+
+    def add(self, sums: Sums, gather: Gather) -> Sums:
+        """In place."""
+        traces = gather[self.waves.component]
+        placed = self._placed(gather.stations, traces.live)
+        scales = amplitude_scales(self.waves, self.media, placed.sources, placed.receivers, placed.axes)
+        for some in chunks(len(scales), _TRACES_AT_ONCE):
+            if placed.weights[some].any():
+                scaled = traces.samples[some] * scales[some, None].astype(np.float32)
+                bands, rate, lead = in_bands(scaled, gather.interval, self.waves, self.order)
+                into = partial(
+                    self._migrate,
+                    bands,
+                    *self._traces(placed, some, gather.start - lead, gather.times[-1], rate, bands),
+                )
+                map_in_threads(partial(into, sums), chunks(len(self.columns), _COLUMNS_AT_ONCE))
+        return sums
+
+    def add_response(self, response: Floats, stations: Stations) -> None:
+        """What live traces at these stations would add to a `response` of one class."""
+        placed = self._placed(stations, np.ones(len(stations), bool))._replace(group=np.zeros(len(stations), int))
+        rate = SAMPLES_PER_SHORT_PERIOD / self.waves.short_period
+        silence = np.zeros((BANDS, len(stations), 4), np.float32)  # times past its end read its last samples
+        unused = np.zeros((len(response), 1, len(self.depths)), np.float32)
+        traces = self._traces(placed, slice(None), 0.0, self.waves.end, rate, silence)
+        self._migrate(silence, *traces, Sums(unused, response), slice(None))
+
+    def _placed(self, stations: Stations, live: Mask) -> _Placed:
+        sources, receivers = (
+            np.column_stack([self.grid.local(places[:, 0], places[:, 1]), places[:, 2]])
+            for places in self.acquisition.places(stations)
+        )
+        axes = stations.tool_axis if self.waves.along_hole else np.tile([0.0, 0, 1], (len(stations), 1))
+        axes[:, :2] = axes[:, :2] @ self.grid.axes.T
+        weights, source_steps = self.weights.at(sources)
+        weights = weights * live * (stations.measured_depth >= 0)
+        level_steps = np.zeros(len(stations)) if source_steps.any() else _level_steps(stations.measured_depth)
+        group = np.searchsorted((self.offsets[1:] + self.offsets[:-1]) / 2, stations.offset)
+        return _Placed(sources, receivers, axes, weights, source_steps, level_steps, group)
+
+    def _traces(
+        self, placed: _Placed, some: slice, start: float, end: float, rate: float, bands: Floats
+    ) -> tuple[Recording, Ends, Ends]:
+        """Some of the traces, as the kernel takes them."""
+        recording = Recording(
+            start=float(start),
+            rate=rate,
+            length=bands.shape[2],
+            recorded=int((end - start) * rate),
+            weights=placed.weights[some].astype(np.float32),
+            group=placed.group[some],
+            axes=placed.axes[some].astype(np.float32),
+            power=self.waves.power,
+        )
+        sources = self.sources.ends(placed.sources[some], placed.source_steps[some])
+        return recording, sources, self.receivers.ends(placed.receivers[some], placed.level_steps[some])
+
+    def _migrate(
+        self, bands: Floats, recording: Recording, sources: Ends, receivers: Ends, sums: Sums, part: slice
+    ) -> None:
+        migrate(
+            bands,
+            recording,
+            sources,
+            receivers,
+            self.operator,
+            self.columns[part],
+            sums.image[part],
+            sums.response[part],
+        )
+
+
+def depth_range(grid: ImageGrid, media: Media) -> tuple[float, float]:
+    """The depths that the grid's columns span between them."""
+    ends = grid.vertical[[0, -1]]
+    if grid.in_time:
+        ends = np.array([profile.depth_at(ends / 2) for profile in media.down_profiles(grid.distances)])
+    return float(ends.min()), float(ends.max())
+
+
+def _fractions(depths: Floats, media: Media) -> Floats:
+    """(node, depth): how much of the time from a node to the next has passed, along an oblique ray."""
+    slowness = np.ones((len(depths) // BLOCK, BLOCK))
+    if isinstance(media.down, Layers):
+        edges = np.append(depths, 2 * depths[-1] - depths[-2])
+        down, up = (
+            np.diff(each.time_at(edges)).reshape(slowness.shape) for each in (media.down_profile, media.up_profile)
+        )
+        horizontal = _OBLIQUE * down.min(axis=1, keepdims=True)
+        slowness = np.sqrt(down**2 - horizontal**2) + np.sqrt(np.maximum(up**2 - horizontal**2, 0))
+    return ((np.cumsum(slowness, axis=1) - slowness) / slowness.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _level_steps(measured_depth: Floats) -> Floats:
+    """The usual distance between a gather's levels, for each of them."""
+    gaps = np.diff(np.unique(measured_depth))
+    return np.full(len(measured_depth), np.median(gaps) if len(gaps) else 0.0)
