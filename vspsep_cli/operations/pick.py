@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.batch.work import Step
 from vspsep_cli.diagnostics import held_back
+from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.arrivals.settings import PickSettings
 from vspsep_cli.operations.declaration import operation
 
@@ -34,10 +35,16 @@ def declared(job: Job, settings: PickSettings) -> Plan:
     from vspsep_cli.methods.arrivals.pick_table import pick, point_to_pick
     from vspsep_cli.operations.wells import well_of
 
-    survey = job.survey
+    survey, lookups = job.survey, {}
+    if settings.from_headers:
+        from vspsep_cli.formats.recordings.first_breaks import header_picks
+
+        if not (stored := header_picks(survey)):
+            raise SettingsError("`from_headers=` needs `headers.first_break` in the config, to name their byte")
+        lookups["stored"] = stored
     if settings.at == "auto":  # once for the survey, so that its gathers cannot differ by most of a period
         with held_back():
             sampled = range(0, len(survey), max(1, len(survey) // _GATHERS_SAMPLED))
             settings = replace(settings, at=point_to_pick(survey[number] for number in sampled))
     known = {"gauge_length": job.config.fibre.gauge_length_after(survey.history), "datums": well_of(survey).datums}
-    return job.map(Step(pick, [_PICKS], settings=settings, **known))
+    return job.map(Step(pick, [_PICKS], settings=settings, **known), lookups=lookups)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from vspsep_cli.methods.corridor.deconvolution import deconvolve
 from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.methods.corridor.stack import corridor_stack
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.history import Processing
 from vspsep_cli.survey.stations import Stations
 
 SPEED = 2500.0
@@ -34,6 +37,7 @@ def primaries(times):
 
 
 def score(gather, picks, scale=1.0, *, spreading=False, **options):
+    gather = replace(gather, history=(Processing("deconvolve"),))
     stack = corridor_stack(gather, CorridorSettings(spreading=spreading, **options), picks=picks).stack
     return decibels(stack["z"].samples[0], scale * primaries(stack.times))
 

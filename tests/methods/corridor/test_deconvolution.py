@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.scoring import decibels
-from tests.pulses import TIMES, WAVELET, pulses
+from tests.methods.arrivals.wavelets import causal_pulses
+from tests.pulses import TIMES, WAVELET, gather_of, pulses
 from vspsep_cli.errors import DataError, VspsepWarning
 from vspsep_cli.methods.corridor.deconvolution import deconvolve, matched_wavelet
 from vspsep_cli.signal.wavelets import Ormsby, Ricker
@@ -37,7 +38,17 @@ def waves(name="z", sign=-1, *, scale=1.0, offset=50.0):
 
 @pytest.mark.parametrize(
     ("name", "sign", "offset"),
-    [("z", -1, 0), ("along-ray", -1, 50), ("hydrophone", 1, 0), ("p", 1, 50), ("s", 1, 50), ("r", 1, 50), ("r", -1, 0)],
+    [
+        ("z", -1, 0),
+        ("along-ray", -1, 50),
+        ("hydrophone", 1, 0),
+        ("strain", 1, 0),
+        ("strain-rate", 1, 0),
+        ("p", 1, 50),
+        ("s", 1, 50),
+        ("r", 1, 50),
+        ("r", -1, 0),
+    ],
 )
 @pytest.mark.parametrize("scale", [1e-20, -1e20])
 def test_an_increase_of_impedance_is_positive_on_any_component(name, sign, offset, scale):
@@ -45,10 +56,11 @@ def test_an_increase_of_impedance_is_positive_on_any_component(name, sign, offse
     assert decibels(result[name].samples, 0.1 * pulses(REFLECTED)) > 35
 
 
-def test_without_picks_reflections_follow_the_onset():
-    samples = deconvolved(*waves(), wavelet=WAVELET)["z"].samples
-    early = REFLECTED - TIMES[samples.argmax(axis=1)]
-    assert np.all((early > 0.015) & (early < 0.025))
+@pytest.mark.parametrize("wavelet", [pulses, causal_pulses])
+def test_without_picks_reflections_follow_the_peak_of_a_zero_phase_wave_and_the_onset_of_a_causal_one(wavelet):
+    up, down = gather_of(DEPTHS, z=-0.1 * wavelet(REFLECTED)), gather_of(DEPTHS, z=wavelet(DIRECT))
+    samples = deconvolved(up, down, wavelet=WAVELET)["z"].samples
+    np.testing.assert_allclose(TIMES[samples.argmax(axis=1)], REFLECTED, atol=0.002)
 
 
 def test_a_level_that_is_dead_in_down_is_dead():
@@ -65,7 +77,7 @@ def test_a_wavelet_beyond_the_band_of_the_data_is_reported():
 
 def test_the_matched_wavelet_is_that_of_the_direct_wave():
     down = Gather.of({"z": pulses(DIRECT)}, Stations.in_well(DEPTHS), TIMES[1])
-    assert matched_wavelet([down]).peak == pytest.approx(WAVELET.peak, rel=0.1)
+    assert matched_wavelet(down).peak == pytest.approx(WAVELET.peak, rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import fft
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.arrivals.detection import mean_before
 from vspsep_cli.signal.clipping import clipped_samples, declipped
+from vspsep_cli.signal.integration import integrated
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.signal.transients import PassBand, transient_band
 from vspsep_cli.survey.components import Component, Quantity
@@ -22,7 +22,6 @@ _PREFERRED = (Quantity.PARTICLE_VELOCITY, Quantity.PRESSURE, Quantity.STRAIN, Qu
 _SPIKE = 4.0  # times the samples around it, which no wave that has passed an anti-alias filter reaches
 _DRIFT_PERIODS = 4  # over which the running mean is taken; an arrival averages to nothing in less
 _MUCH_DRIFT = 0.1  # of the energy
-_INTEGRATOR_CORNER = 1 / 8  # of the dominant frequency; below it a fibre holds little but noise
 _CHANNELS_SAMPLED = 128  # for the median along a fibre
 _MUCH_COMMON_MODE = 0.05  # of the median channel's energy
 _LONG_FIBRE = 300.0  # m, a few wavelengths; along a shorter one the median would hold the waves too
@@ -73,7 +72,8 @@ class Channels:
         period = dominant_period(traces, tilt=1)
         traces = _without_drift(traces, period)
         if self.strain_rate.any():
-            traces = np.where(self.strain_rate[:, None, None], _integrated(traces, period), traces)
+            # A downgoing wave's strain rate is -(∂v/∂t)/c, so its integral has the shape of the particle velocity v.
+            traces = np.where(self.strain_rate[:, None, None], -integrated(traces, period), traces)
             period = dominant_period(traces, tilt=1)
         return Conditioned(_normalised(traces), period, band)
 
@@ -120,16 +120,3 @@ def _without_drift(traces: Floats, period: float) -> Floats:
     sampled = traces[:: max(1, len(traces) // _CHANNELS_SAMPLED)]
     is_much = np.square(drift_of(sampled)).sum() > _MUCH_DRIFT * np.square(sampled).sum()
     return traces - drift_of(traces) if is_much else traces
-
-
-def _integrated(strain_rate: Floats, period: float) -> Floats:
-    """A downgoing wave's strain rate is -(∂v/∂t)/c, so its integral has the shape of the particle velocity v.
-
-    The division by iω is damped at low frequencies in a way that keeps its phase, and so the time of each peak.
-    """
-    count = strain_rate.shape[-1]
-    corner = _INTEGRATOR_CORNER / period
-    length = fft.next_fast_len(count + round(1 / corner), real=True)
-    frequencies = fft.rfftfreq(length)
-    response = (1j * frequencies / (frequencies**2 + corner**2) / period).astype(np.complex64)
-    return fft.irfft(fft.rfft(strain_rate, length) * response, length)[..., :count]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Mask
+from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.methods.arrivals.picking import FirstArrivals, first_arrivals, in_the_well
 from vspsep_cli.methods.arrivals.settings import PickSettings
@@ -146,6 +146,19 @@ class ImpossiblePicks(Diagnostic):
         )
 
 
+@dataclass(frozen=True)
+class StoredPicks(Diagnostic):
+    """The `share` of them that lie on the first arrival."""
+
+    share: float
+
+    @property
+    def warning(self) -> str | None:
+        if self.share > 0.5:
+            return None
+        return "most first breaks in the headers are off the first arrival; check `headers.first_break` and its scale"
+
+
 @method
 def pick(
     gather: Gather,
@@ -153,14 +166,26 @@ def pick(
     *,
     gauge_length: float | None = None,
     datums: Datums = _NO_DATUMS,
+    stored: Floats | None = None,
 ) -> Picking:
-    """One row a station, whose time is empty where it is dead or shows no arrival."""
+    """One row a station, whose time is empty where it is dead or shows no arrival.
+
+    Times that were `stored` with the traces are taken as they are. Their quality is that of the arrival, if they lie
+    on it.
+    """
     stations = gather.stations
     arrivals = first_arrivals(gather, gauge_length=gauge_length)
-    _note_findings(gather, arrivals, settings)
+    if stored is None:
+        _note_findings(gather, arrivals, settings)
+        times, quality = np.where(arrivals.found, arrivals.times(settings.at), np.nan), arrivals.quality
+    else:
+        times = np.where(gather.live, stored, np.nan)
+        on_the_arrival = (times > arrivals.onset - arrivals.period / 2) & (times < arrivals.peak + arrivals.period / 2)
+        quality = arrivals.quality * on_the_arrival
+        if (compared := arrivals.found & np.isfinite(times)).any():
+            note(StoredPicks(float(np.mean(on_the_arrival[compared]))))
     columns = {name: getattr(stations, name) for name in ("record", "depth", "offset", "source_depth")}
-    columns["time"] = np.where(arrivals.found, arrivals.times(settings.at), np.nan).round(7)
-    columns["quality"] = arrivals.quality.round(3)
+    columns |= {"time": times.round(7), "quality": quality.round(3)}
     return Picking(Table(columns | datums.columns(stations.depth, stations.measured_depth)))
 
 

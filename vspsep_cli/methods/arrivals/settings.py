@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from vspsep_cli.errors import SettingsError
 from vspsep_cli.options import Choice, Number, Settings, Switch, setting
 
 
@@ -14,6 +15,13 @@ class PickSettings(Settings):
         "Where on the first arrival to pick. auto takes the peak of a zero-phase wavelet, and the onset of any other.",
         otherwise="the onset, with a warning if the wavelet is zero-phase",
     )
+    from_headers: bool = setting(
+        Switch(), False, "Write the first breaks that the headers hold, in the byte that `headers.first_break` names."
+    )
+
+    def check(self) -> None:
+        if self.from_headers and self.at:
+            raise SettingsError("`from_headers=` takes the times as they are; leave out either it or `at=`")
 
 
 @dataclass(frozen=True, kw_only=True)

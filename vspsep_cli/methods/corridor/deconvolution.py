@@ -1,7 +1,6 @@
 """The upgoing wave divided by the downgoing, which leaves the reflections from below each level."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,21 +8,25 @@ from vspsep_cli.core.arrays import Complexes, Floats, Mask, amplitude_scale
 from vspsep_cli.core.threads import chunks, map_in_threads
 from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.errors import DataError, DeadGatherError
-from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.arrivals.picking import first_arrivals
+from vspsep_cli.methods.corridor.mistakes import check_picks, check_separated
 from vspsep_cli.methods.corridor.settings import DeconvolveSettings
 from vspsep_cli.signal.band import Band, phasors
+from vspsep_cli.signal.integration import integrated, integrator
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.signal.wavelets import Ricker, Wavelet
-from vspsep_cli.survey.checks import ZERO_OFFSET
+from vspsep_cli.survey.checks import below_ground
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather, Traces
-from vspsep_cli.survey.stations import SAME_LEVEL
+from vspsep_cli.survey.history import Processing
+from vspsep_cli.survey.stations import SAME_LEVEL, ZERO_OFFSET
 
-_LEVELS_A_CHUNK = 32
+_LEVELS_PER_CHUNK = 32  # whose spectra stay in a core's cache
 _ENOUGH_RESTORED = 0.8  # of the wavelet's energy
 _RICKER_MEDIAN = 1.043  # the median frequency of a Ricker wavelet's power, over its peak frequency
-_SAME_OFFSET = 5.0  # m
-# Rock that is stiffer below reverses the particle velocity of a wave that comes straight back, but not its pressure.
+_SAME_OFFSET = 5.0  # m, more than the rounding of coordinates
+# Rock that is stiffer below reverses the particle velocity of a wave that comes straight back, but not its pressure
+# or its strain.
 _REVERSED_ON_REFLECTION = {Component.Z, Component.T, Component.ALONG_RAY, Component.NORMAL_TO_RAY}
 _HORIZONTAL = {Component.R, Component.H1, Component.H2}
 _DEFAULTS = DeconvolveSettings()
@@ -59,15 +62,21 @@ def deconvolve(
     down: Gather,
     wavelet: Wavelet,
     picks: Floats | None = None,
+    at: str = "auto",
 ) -> Deconvolution:
     """Reflection coefficients times `wavelet`, positive where impedance increases, each at the pick plus its delay.
 
-    Without `picks`, the onsets of the downgoing wave are picked here.
+    Without `picks`, the downgoing wave is picked here, `at` that point of its first arrival.
     """
-    _require_match(up, down)
+    if fault := _mismatch(up, down):
+        raise DataError(f"UP and DOWN do not match: {fault}; give the `up=` and `down=` of one separation")
+    down = below_ground(down)
     if not down.live.any():
         raise DeadGatherError("every trace of DOWN is dead")
-    delays = (first_breaks(down) if picks is None else picks) - up.start
+    check_separated(up, down)
+    direct = first_arrivals(down)
+    check_picks(picks, direct)
+    delays = (direct.times(at) if picks is None else picks) - up.start
     band = Band.whole(up.sample_count, up.interval, padding=up.sample_count * up.interval)
     shape = wavelet.spectrum(band.length, up.interval).astype(np.complex64)
 
@@ -75,41 +84,51 @@ def deconvolve(
         live = up[name].live & down[name].live & np.isfinite(delays)
         if not live.any():
             return up[name].with_live(live)
+        # Strain rate is weak at low frequencies. Integrated, it loses no more of them to the stabiliser than z does.
+        common = integrator(band.frequencies, direct.period) if name is Component.STRAIN_RATE else np.complex64(1)
+        division = _Division(band, shape, settings.stabiliser, common)
         rising, falling, times = up[name].samples[live], down[name].samples[live], delays[live]
         parts = map_in_threads(
-            lambda rows: _quotient(rising[rows], falling[rows], times[rows], band, shape, settings.stabiliser),
-            chunks(len(times), _LEVELS_A_CHUNK),
+            lambda rows: division.of(rising[rows], falling[rows], times[rows]), chunks(len(times), _LEVELS_PER_CHUNK)
         )
         samples, restored = map(np.concatenate, zip(*parts, strict=True))
         note(WaveletRestored(name, float(np.median(restored))))
         return up[name].with_live(live).with_live_samples(samples * _signs(up, name, live))
 
-    return Deconvolution(up.with_components({name: divide(name) for name in up.components}))
+    reflections = up.with_components({name: divide(name) for name in up.components})
+    return Deconvolution(replace(reflections, history=(*up.history, Processing("deconvolve"))))
 
 
-def matched_wavelet(downgoing: Iterable[Gather]) -> Ricker:
-    """A Ricker wavelet at the dominant frequency of the first live gather, to two figures."""
-    for gather in downgoing:
-        if gather.live.any():
-            traces = np.stack([traces.samples[gather.live] for traces in gather.components.values()], axis=1)
-            period = gather.interval * dominant_period(traces / amplitude_scale(traces))
-            return Ricker(min(float(f"{1 / (_RICKER_MEDIAN * period):.2g}"), 0.25 / gather.interval))
-    raise DataError("every trace of DOWN is dead; `vspsep info` shows how it was read")
+def matched_wavelet(down: Gather) -> Ricker:
+    """A Ricker wavelet at the dominant frequency of the downgoing wave's particle velocity, to two figures."""
+    scale = amplitude_scale(*(traces.samples for traces in down.components.values()))
+    traces = np.stack([traces.samples[down.live] / scale for traces in down.components.values()], axis=1)
+    period = dominant_period(traces)
+    if set(down.components) == {Component.STRAIN_RATE}:
+        period = dominant_period(integrated(traces, period))
+    peak = 1 / (_RICKER_MEDIAN * period * down.interval)
+    return Ricker(min(float(f"{peak:.2g}"), 0.25 / down.interval))
 
 
-def _quotient(
-    up: Floats, down: Floats, delays: Floats, band: Band, shape: Complexes, stabiliser: float
-) -> tuple[Floats, Floats]:
-    """U·D* / (|D|² + ε), shaped and delayed, and the share of the wavelet's energy that ε leaves at each level."""
-    scales = np.abs(down).max(axis=1, keepdims=True)
-    rising, falling = band.forward(up / scales), band.forward(down / scales)
-    power = np.square(np.abs(falling))
-    inverse = 1 / (power + stabiliser * power.max(axis=1, keepdims=True))
-    phase_shift = phasors(np.outer(-delays, band.frequencies))
-    wanted = np.square(np.abs(shape), dtype=float)
-    return band.inverse(rising * falling.conj() * inverse * phase_shift * shape), (
-        power * inverse
-    ) @ wanted / wanted.sum()
+@dataclass(frozen=True)
+class _Division:
+    """W·U·D* / (|D|² + ε), after U and D have passed one `common` filter. `shape` is W."""
+
+    band: Band
+    shape: Complexes
+    stabiliser: float
+    common: Complexes | np.complex64
+
+    def of(self, up: Floats, down: Floats, delays: Floats) -> tuple[Floats, Floats]:
+        """The delayed quotients, and the share of the wavelet's energy that ε leaves at each level."""
+        scales = np.abs(down).max(axis=1, keepdims=True)
+        rising, falling = (self.band.forward(traces / scales) * self.common for traces in (up, down))
+        power = np.square(np.abs(falling))
+        inverse = 1 / (power + self.stabiliser * power.max(axis=1, keepdims=True))
+        phase_shift = phasors(np.outer(-delays, self.band.frequencies))
+        quotients = self.band.inverse(rising * falling.conj() * inverse * phase_shift * self.shape)
+        wanted = np.square(np.abs(self.shape), dtype=float)
+        return quotients, (power * inverse) @ wanted / wanted.sum()
 
 
 def _signs(gather: Gather, name: Component, live: Mask) -> Floats:
@@ -119,17 +138,6 @@ def _signs(gather: Gather, name: Component, live: Mask) -> Floats:
     """
     shear = (gather.stations.offset[live] < ZERO_OFFSET) & (name in _HORIZONTAL)
     return np.where(shear | (name in _REVERSED_ON_REFLECTION), np.float32(-1), np.float32(1))[:, None]
-
-
-def _require_match(up: Gather, down: Gather) -> None:
-    if fault := _mismatch(up, down):
-        raise DataError(f"UP and DOWN do not match: {fault}; give the `up=` and `down=` of one separation")
-    rising, falling = (
-        np.max([np.abs(traces.samples).max(axis=1) for traces in gather.components.values()], axis=0)
-        for gather in (up, down)
-    )
-    if np.sum((rising >= falling) & down.live) > down.live.sum() / 2:
-        raise DataError("UP is no weaker than DOWN; the upgoing file comes first, then the downgoing")
 
 
 def _mismatch(up: Gather, down: Gather) -> str | None:

@@ -1,0 +1,1 @@
+"""From what a fibre records to what a geophone would."""
