@@ -57,13 +57,13 @@ def test_a_reversed_depth_axis_gets_a_warning():
         require_array(gather.map(lambda traces: traces[::-1]), 3)
 
 
-def deep_waves(*events):
+def deep_waves(*events, noise=0.003):
     """Each event is a size, a time at the top level, and 1 for downgoing or -1 for upgoing, in fast rock."""
     depths, times = 2000 + 15.0 * np.arange(24), 0.002 * np.arange(900)
     along = (depths - depths[0])[:, None] / 4000
     samples = sum(size * Ricker(35).at(times - time - way * along) for size, time, way in events)
-    noise = np.random.default_rng(0).normal(0, 0.003, samples.shape)
-    return Gather.of({"z": samples + noise}, Stations.in_well(depths), 0.002)
+    samples += np.random.default_rng(0).normal(0, noise, samples.shape)
+    return Gather.of({"z": samples}, Stations.in_well(depths), 0.002)
 
 
 def test_an_upgoing_field_is_not_taken_for_a_reversed_one():
@@ -73,6 +73,8 @@ def test_an_upgoing_field_is_not_taken_for_a_reversed_one():
     with pytest.warns(VspsepWarning, match="reversed"):
         require_array(turned_over, 3)
     require_array(replace(turned_over, history=(Processing("separate", ("--up",)),)), 3)
+    with pytest.warns(VspsepWarning, match="reversed"):  # noise may hide the reflections that would prove it
+        require_array(deep_waves((1, 0.8, 1), noise=0.06).map(lambda traces: traces[::-1]), 3)
 
 
 def test_a_method_says_which_wells_it_handles():

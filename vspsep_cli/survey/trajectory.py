@@ -170,7 +170,7 @@ def _require_ranges(along: Floats, tilt: Floats, bearing: Floats) -> None:
         if wrong.any():
             raise DataError(f"no well has the {what} {values[wrong][0]:g}{unit}; check the columns' order and units")
     if along[-1] <= 0:
-        raise DataError("its measured depths are all negative; give them as positive down the hole")
+        raise DataError("no station has a measured depth above 0; give them as positive down the hole, not negative")
     if along[0] <= 0 and tilt[0] > 80:
         raise DataError(f"it starts at an inclination of {tilt[0]:g}°; give angles from the vertical, not dips")
 
