@@ -7,7 +7,7 @@ from vspsep_cli.errors import SettingsError
 from vspsep_cli.formats.units import Dimension
 
 # Kinds, best first, and the patterns of their names in lower case with one blank between words.
-_DEPTHS = {
+DEPTH_KINDS = {
     "top": r"^top$",
     "seismic datum": r"\b(tvd ?)?(srd|btdd)\b|\btvd ?sd\b|\b(depth|tvd)\b.*\bdatum\b",
     "sea level": r"\b(tvd ?(ss|msl)|ss ?tvd|tvss)\b|\bsub ?sea\b|\b(depth|tvd)\b.*\b(msl|ss|sea level)\b|^z$",
@@ -15,7 +15,7 @@ _DEPTHS = {
     "depth": r"^(?!.*\b(md|measured|meas)\b).*\bdepth?\b",
     "measured": r"\b(md ?(r?kb|b?rt|df)?|ahd)\b|\b(measured|meas) depth\b",
 }
-_TIMES = {
+_TIME_KINDS = {
     "one-way": r"\b(owt|owtt|1wt)\b|\b(one|1) ?way\b|\b(vert|vertical|corrected|corr)\b(?!.*\b(two|2) ?way).*\btime\b",
     "two-way": r"\b(twt|twtt|2wt)\b|\b(two|2) ?way\b",
     "time": r"\b(time|traveltime|first ?break|pick)\b",
@@ -61,16 +61,16 @@ class Choice:
 
 
 def depth_column(header: list[str], wanted: str | None) -> Choice:
-    return _chosen(header, wanted, _DEPTHS, Dimension.LENGTH, "depth")
+    return _chosen(header, wanted, DEPTH_KINDS, Dimension.LENGTH, "depth")
 
 
 def time_column(header: list[str], wanted: str | None) -> Choice:
-    return _chosen(header, wanted, _TIMES, Dimension.TIME, "time")
+    return _chosen(header, wanted, _TIME_KINDS, Dimension.TIME, "time")
 
 
 def measured_depth_column(header: list[str]) -> Choice | None:
     headings = [Heading.of(index, name, Dimension.LENGTH) for index, name in enumerate(header)]
-    found = [heading for heading in headings if heading.kind_among(_DEPTHS) == "measured"]
+    found = [heading for heading in headings if heading.kind_among(DEPTH_KINDS) == "measured"]
     return _choice("measured", [each for each in found if each.name == found[0].name]) if found else None
 
 

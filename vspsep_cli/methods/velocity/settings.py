@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from vspsep_cli.options import Choice, Number, Settings, setting
+from vspsep_cli.options import Choice, Number, Settings, Span, Switch, setting
 
 
 def replacement_velocity() -> Any:
@@ -22,3 +22,27 @@ class TimeDepthSettings(Settings):
     )
     replacement_velocity: float | None = replacement_velocity()
     wave: str = setting(Choice("p", "s"), "p", "The wave that was picked; with s, the velocity is called vs.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TieSettings(Settings):
+    multiples: bool = setting(Switch(), False, "Give the synthetic its internal multiples and losses of transmission.")
+    interval: float | None = setting(
+        Number(1e-4, 0.02),
+        None,
+        "The synthetic's sample interval.",
+        otherwise="the trace's, or 0.001",
+        metavar="SECONDS",
+    )
+    window: tuple[float, float] | None = setting(
+        Span(0), None, "The two-way times (s) over which to match.", otherwise="those of the log"
+    )
+    max_shift: float = setting(Number(0, 2), 0.1, "The largest shift to try in the match.", metavar="SECONDS")
+    pick_error: float | None = setting(
+        Number(1e-6, 0.05),
+        None,
+        "The check shots' error: more gives the drift fewer knees.",
+        otherwise="their scatter about the sonic",
+        metavar="SECONDS",
+    )
+    replacement_velocity: float | None = replacement_velocity()
