@@ -12,6 +12,7 @@ from vspsep_cli.earth.logs import POSSIBLE, WellLog
 from vspsep_cli.errors import DataError, blamed_on
 from vspsep_cli.formats.las.curves import LARGEST_LOG, Curve, LasFile, curves_named
 from vspsep_cli.formats.las.depths import log_depths
+from vspsep_cli.formats.las.writer import columns_from_tie
 from vspsep_cli.formats.sources import name_of
 from vspsep_cli.formats.text import read_text
 from vspsep_cli.formats.units import Dimension
@@ -44,8 +45,11 @@ class CurvesUsed(Diagnostic):
 
 @dataclass(frozen=True)
 class LogReading:
+    """`columns` are the log's as a table of velocities, with what `tie` adds if it wrote the file."""
+
     log: WellLog
     used: CurvesUsed
+    columns: dict[str, Floats]
 
 
 def read_log(path: Path, config: Config | None = None) -> LogReading:
@@ -73,7 +77,9 @@ def log_from_text(name: str, text: str, config: Config) -> LogReading:
     if np.median(log.vp) < _SLOWEST_LOG:
         warn(f"{name}: {used['vp']} gives about {np.median(log.vp):.0f} m/s, slower than water; check its unit")
     note(curves_used := CurvesUsed(name, used))
-    return LogReading(log, curves_used)
+    kept = rows[np.searchsorted(depths.vertical[rows], log.depth)]
+    added = {column: values[kept] for column, values in columns_from_tie(curves).items()}
+    return LogReading(log, curves_used, log.columns | added)
 
 
 def _by_usual_names(curves: list[Curve], quantity: str) -> list[Curve]:

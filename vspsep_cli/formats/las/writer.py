@@ -4,7 +4,9 @@ import io
 
 import numpy as np
 
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.errors import printable
+from vspsep_cli.formats.las.curves import Curve
 from vspsep_cli.survey.products import Table
 
 _NULL = -999.25
@@ -46,6 +48,15 @@ def las_text(table: Table, history: str) -> str:
     rows = io.StringIO()
     np.savetxt(rows, np.nan_to_num(np.column_stack([curve[-1] for curve in curves]), nan=_NULL), "%10.4f")
     return "\n".join([*lines, rows.getvalue()])
+
+
+def columns_from_tie(curves: list[Curve]) -> dict[str, Floats]:
+    """The columns that only a log from `las_text` has; none for any other log."""
+    values = {curve.mnemonic: curve.values for curve in curves}
+    if not {"TWT", "DT_UNCAL", "FILLED"} <= set(values):
+        return {}
+    sonic = np.where(values["DT_UNCAL"] > 1e-6, values["DT_UNCAL"], np.nan)
+    return {"two_way_time": values["TWT"] / 1e3, "sonic_vp": 1e6 / sonic, "vp_filled": values["FILLED"]}
 
 
 def _without_thick_layers(table: Table) -> Table:

@@ -2,6 +2,8 @@
 
 import csv
 import re
+from collections import Counter
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +36,8 @@ def tops_in(text: str, datums: Datums = _NO_DATUMS) -> Table:
     rows = [line for line in lines if len(line[1]) > 1 and any(map(looks_numeric, line[1]))]
     if not rows:
         raise DataError("no line holds a formation's name and its depth")
+    ((width, _),) = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)
+    rows = list(dropwhile(lambda row: len(row[1]) != width, rows))  # a title may hold a number too
     first = rows[0][1]
     above = [cells for number, cells in lines if number < rows[0][0] and len(cells) == len(first)]
     headings = [Heading.of(*each, Dimension.LENGTH) for each in enumerate(above[-1] if above else [""] * len(first))]

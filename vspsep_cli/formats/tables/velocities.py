@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.earth.logs import WellLog
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, SettingsError, blamed_on
-from vspsep_cli.formats.las.logs import log_from_text
+from vspsep_cli.formats.las.logs import LogReading, log_from_text
 from vspsep_cli.formats.las.sections import is_las
 from vspsep_cli.formats.sources import name_of
 from vspsep_cli.formats.tables.csv_files import table_in, text_of
@@ -63,8 +62,8 @@ def read_velocities(
                 raise DataError("no row of column names holds `top` and `vp`")
             return VelocityModel.of(**{column.name: read.columns.get(column.name, np.nan) for column in _COLUMNS})
     if levels:
-        read.check_cover(levels())
-    return read.layers
+        read.log.check_cover(levels())
+    return read.log.layers
 
 
 def read_velocity_table(path: Path | Table, config: Config | None = None) -> Table:
@@ -74,10 +73,10 @@ def read_velocity_table(path: Path | Table, config: Config | None = None) -> Tab
     return read if isinstance(read, Table) else Table(read.columns)
 
 
-def _log_or_table(path: Path | Table, config: Config | None) -> WellLog | Table:
+def _log_or_table(path: Path | Table, config: Config | None) -> LogReading | Table:
     text = text_of(path)
     if is_las(text) or name_of(path).lower().endswith(".las"):
-        return log_from_text(name_of(path), text, config or Config()).log
+        return log_from_text(name_of(path), text, config or Config())
     try:
         table, velocity = table_in(text, _COLUMNS + _ADDED_COLUMNS), "vp"
     except DataError:

@@ -1,13 +1,13 @@
 """The direct wave at each station of a gather, cut out around its first break."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, amplitude_scale
 from vspsep_cli.errors import DeadGatherError
-from vspsep_cli.methods.arrivals.picking import first_breaks
+from vspsep_cli.methods.arrivals.picking import first_arrivals
 from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.survey.components import Component
@@ -36,7 +36,11 @@ class DirectWaves:
         if not in_well.any():
             raise DeadGatherError("no live level lies below the source")
         gather = gather.select(in_well)
-        picks = first_breaks(gather, "peak") if picks is None else picks[in_well]
+        if picks is None:
+            arrivals = first_arrivals(gather)
+            picks = np.where(arrivals.found, arrivals.peak, np.nan)
+        else:
+            picks = picks[in_well]
         if not np.isfinite(picks).any():
             raise DeadGatherError("no level has a first break")
         gather, picks = gather.select(np.isfinite(picks)), picks[np.isfinite(picks)]
@@ -49,6 +53,9 @@ class DirectWaves:
         typical = np.sum(energy / (energy.sum(axis=1, keepdims=True) + 1e-30), axis=0)
         rise = int(np.argmax(typical[reach // 2 :])) + reach // 2 - reach
         return cls(gather.stations, traces, picks, places + rise, period, gather.interval)
+
+    def moved(self, samples: Floats) -> "DirectWaves":
+        return replace(self, peaks=self.peaks + samples)
 
     def cut(self, first: float, last: float, taper: float, *, earlier: float = 0.0) -> tuple[Floats, Floats]:
         """The samples around each peak, and the window from `first` to `last` with cosine tapers outside those.

@@ -128,7 +128,7 @@ def _points(sonic: Floats, drift: Floats, pick_error: float | None) -> Points:
     elif pick_error is None:
         # Neighbours may err alike, which every second or third check shot shows better. Further apart, knees would.
         strides = [stride for stride in (2, 3) if stride * np.median(np.diff(x)) < _SHORTEST]
-        wider = [np.mean([pick_scatter(x[first::n], y[first::n]) for first in range(n)]) for n in strides]
+        wider = [float(np.mean([pick_scatter(x[first::n], y[first::n]) for first in range(n)])) for n in strides]
         pick_error = max(pick_scatter(x, y), *wider, LEAST_PICK_ERROR)
     return Points(x, y, np.full(len(x), pick_error), _USUAL_STRETCH)
 
@@ -146,7 +146,7 @@ def _chances(points: Points, knees: Floats, index: int, log: WellLog) -> Floats:
     if np.isinf(evidence).all():  # the log has no row there
         return np.arange(len(times)) == np.argmin(np.abs(times - knee))
     bends = hinges(points.x, knees)
-    change = points.fit(bends, bends > 0, _SHORTEST).coefficients[2 + index]
+    change = points.fit(bends, np.sign(bends), _SHORTEST).coefficients[2 + index]
     steps = -np.diff(np.log(log.vp), prepend=np.log(log.vp[0]))
     scale = max(MAD_TO_DEVIATION * float(np.median(np.abs(steps))), _SMOOTHEST_LOG)
 

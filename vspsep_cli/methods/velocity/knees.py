@@ -50,7 +50,7 @@ class Points:
 
         The best is added, the others are moved to their best places, and so on; any that no longer pays is dropped.
         """
-        knees = np.empty(0)
+        knees: Floats = np.empty(0)
         while len(knees) < min(_MOST_KNEES, len(self.x) - 2):
             place, gain = self._best_knee(knees, shortest)
             if gain <= cost / 2:  # a knee that falls short alone may still pay once the others have moved

@@ -7,9 +7,10 @@ from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats, Mask
 from vspsep_cli.diagnostics import Diagnostic
+from vspsep_cli.signal.spectra import mean_frequency
 
 _LAG_STEPS = 16  # a sample, at which the correlation is worked out
-_FEWEST_INDEPENDENT = 10.0  # samples in the window, which is about five periods
+_FEWEST_PERIODS = 5.0  # in the window; each holds about two independent samples
 _CHANCE = 0.01  # that an unrelated trace passes for a match
 
 
@@ -38,7 +39,7 @@ class Match(Diagnostic):
 
 def match(trace: Floats, synthetic: Floats, times: Floats, window: Mask, most_shift: float) -> Match:
     """Over the samples of the `window`. The three arrays share one time axis."""
-    if window.sum() < _FEWEST_INDEPENDENT or not np.ptp(trace[window]) or not synthetic.any():
+    if window.sum() < 2 * _FEWEST_PERIODS or not np.ptp(trace[window]) or not synthetic.any():
         return Match(reason="the trace and the log have no reflections at the same times; check the trace's time zero")
     interval, span = float(times[1] - times[0]), {"start": float(times[window][0]), "end": float(times[window][-1])}
     length = fft.next_fast_len(2 * len(times))
@@ -57,8 +58,9 @@ def match(trace: Floats, synthetic: Floats, times: Floats, window: Mask, most_sh
 
     independent = window.sum() / _correlation_length(observed, analytic.real)
     trials = 1 + independent * 2 * most_shift / (span["end"] - span["start"])
+    periods = (span["end"] - span["start"]) * mean_frequency(frequencies, np.abs(spectrum) ** 2)
     reason = ""
-    if independent < _FEWEST_INDEPENDENT:
+    if min(independent / 2, periods) < _FEWEST_PERIODS:
         reason = "the log spans too few periods of the trace"
     elif trials * max(1 - correlation**2, 0) ** (independent / 2 - 1) > _CHANCE:
         reason = f"a correlation of {correlation:.2f} could be chance; check the wavelet and `max_shift=`"

@@ -24,11 +24,13 @@ def seismogram(times: Floats, coefficients: Floats, wavelet: Wavelet, axis: Time
     step = axis.interval / _OVERSAMPLING
     before, share = np.divmod((times - start) / step, 1)
     spikes = np.zeros(length * _OVERSAMPLING)
-    np.add.at(spikes, before.astype(int), coefficients * (1 - share))
-    np.add.at(spikes, before.astype(int) + 1, coefficients * share)
+    # Boundaries that lie together add their changes of log impedance, which are artanh r.
+    sizes = np.arctanh(coefficients) if multiples else coefficients
+    np.add.at(spikes, before.astype(int), sizes * (1 - share))
+    np.add.at(spikes, before.astype(int) + 1, sizes * share)
     if multiples:
         damping = -np.log(_WRAP_AROUND) / (length * axis.interval)
-        response = _with_multiples(spikes, step, 2j * np.pi * fft.rfftfreq(length, axis.interval) + damping)
+        response = _with_multiples(np.tanh(spikes), step, 2j * np.pi * fft.rfftfreq(length, axis.interval) + damping)
     else:
         damping, response = 0.0, fft.rfft(spikes)[: length // 2 + 1]
     trace = fft.irfft(response * wavelet.spectrum(length, axis.interval, damping=damping), length)

@@ -46,3 +46,37 @@ class TieSettings(Settings):
         metavar="SECONDS",
     )
     replacement_velocity: float | None = replacement_velocity()
+
+
+@dataclass(frozen=True, kw_only=True)
+class AttenuationSettings(Settings):
+    top: tuple[float, ...] = setting(
+        Number(0),
+        (),
+        "A depth at which a zone begins.",
+        otherwise="where the data show a change",
+        repeated=True,
+        metavar="M",
+    )
+    band: tuple[float, float] | None = setting(
+        Span(0), None, "The frequencies to use, in Hz.", otherwise="those above the noise"
+    )
+    window: float | None = setting(
+        Number(0.001, 2),
+        None,
+        "How much of the wave after its peak to take, before the taper.",
+        otherwise="1.5 periods",
+        metavar="SECONDS",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnisotropySettings(Settings):
+    window: float = setting(
+        Number(1, 10_000), 150.0, "About how much of the well each estimate spans, in depth.", metavar="M"
+    )
+    overburden: str = setting(
+        Choice("auto", "any"),
+        "auto",
+        "With auto, the times from shot to shot also count, as far as both sides of the well agree; with any, never.",
+    )
