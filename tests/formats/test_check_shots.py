@@ -10,6 +10,7 @@ from vspsep_cli.formats.tables.check_shots import TableLayout, check_shots_in
 FORMS = {
     "tidy": "TVDSS (m),TWT (ms)\n500,500\n1000,900\n1500,1250\n",
     "no units": "MD;TVDSS;OWT\n530;500;0,25\n1040;1000;0,45\n1560;1500;0,625\n",
+    "thousands apart": "TVD;OWT\n500,0;0,25\n1 000,0;0,45\n1 500,0;0,625\n",
     "feet": "tvd_ft\tone_way_time_ms\n1640.42\t250\n3280.84\t450\n4921.26\t625\n",
     "picks": "record,depth,offset,time,tvdss\n1,500,0,.25,1\n1,700,0,,2\n1,1000,0,.45,3\n1,1500,0,.625,4\n",
     "fixed width": (

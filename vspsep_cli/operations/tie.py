@@ -91,7 +91,7 @@ def _wavelet_of(job: Job, trace: Gather | None) -> Wavelet:
     if trace is not None and trace.live.any():
         deconvolution = latest(trace.history, "deconvolve")
         recorded = deconvolution.setting("wavelet") if deconvolution else None
-        shape = named_wavelet(recorded or "") or matched_wavelet([trace])
+        shape = named_wavelet(recorded or "") or matched_wavelet(trace)
     job.record(wavelet=shape)
     return shape
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 USUAL_NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -9999.99, -99999.0, -32767.0, -32768.0)  # of well data
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
-_NUMERIC = re.compile(r"[+-]?(\d{1,3}([,.']\d{3})+([.,]\d*)?|\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+_NUMERIC = re.compile(r"[+-]?(\d{1,3}([,.' ]\d{3})+([.,]\d*)?|\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,500 may be one and a half
 
 
