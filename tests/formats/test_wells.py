@@ -125,3 +125,25 @@ def test_the_trajectory_starts_at_the_rig_floor_though_the_datum_is_lower():
     stations = opened(geometry=ON_PATH | {"datum": 100, "rig_floor": 108}).stations
     np.testing.assert_allclose(stations.measured_depth, MEASURED)
     np.testing.assert_allclose(stations.depth, DEPTH - 8)
+
+
+def test_a_dense_array_with_coordinates_in_whole_metres_keeps_its_order_and_spacing():
+    measured = 700 + 1.0 * np.arange(400)
+    turn = (measured - 500) / RADIUS
+    places = {41: -100 * (500 + RADIUS * np.sin(turn)), 81: 100 * np.rint(WELL[0] + RADIUS * (1 - np.cos(turn))), 37: 0}
+    as_segy(shot(300, 1, ("z",), measured, samples=8)).with_headers(places).write("in.sgy")
+    stations = opened().stations
+    np.testing.assert_allclose(np.diff(stations.measured_depth), 1, atol=0.07)
+    np.testing.assert_allclose(stations.inclination, np.degrees(turn), atol=3)
+
+
+@pytest.mark.parametrize(
+    "geometry", [ON_PATH | {"rig_floor": 25, "ground": 0}, ON_PATH | {"datum": 10, "rig_floor": 25}]
+)
+def test_true_positions_once_written_are_not_moved_again(vspsep, geometry):
+    traces().with_headers({49: 500}).write("in.sgy")
+    expected = opened(geometry=geometry).stations
+    vspsep("convert in.sgy -c opened.yaml -o placed.sgy")
+    for stations in (opened("placed.sgy", geometry=geometry).stations, opened("placed.sgy").stations):
+        for name in ("position", "source_position", "measured_depth", "offset"):
+            np.testing.assert_allclose(getattr(stations, name), getattr(expected, name), atol=0.02)

@@ -9,7 +9,7 @@ from scipy import special
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.core.threads import chunks, map_in_threads
 
-_FREQUENCIES_AT_ONCE = 32
+_FREQUENCIES_AT_ONCE = 32  # a piece of work for one thread
 
 
 @dataclass(frozen=True)

@@ -127,10 +127,6 @@ def require_well(gather: Gather, handles: Wells) -> None:
         note(DeviatedWell(float(stations.inclination.max())))
 
 
-def warn_if_deviated(gather: Gather) -> None:
-    require_well(gather, Wells.VERTICAL)
-
-
 def below_ground(gather: Gather) -> Gather:
     """With a fibre's channels above the well head dead, so that they join no fit and come out as zeros."""
     above = gather.stations.measured_depth < 0

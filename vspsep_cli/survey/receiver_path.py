@@ -9,6 +9,7 @@ from vspsep_cli.errors import DataError
 from vspsep_cli.survey.stations import Stations, axis_angles
 
 _CHORD = 25.0  # m; over a shorter one, coordinates in whole metres would give a jagged path
+_DENSE = 4  # points a chord, as on a fibre
 _OFF_THE_PATH = 3.0  # m; a receiver farther from its chord is not in the same hole
 _SHARPEST_TURN = np.cos(np.radians(60))  # from one chord to the next
 _LEAST_DESCENT = 0.1  # depth over length; a flatter line of receivers may as well lie on the sea bed
@@ -42,8 +43,12 @@ def along_receivers(stations: Stations, *, measured: bool = False) -> Stations |
         return None
 
     at_corners = points[corners[0], 2] + np.append(0, np.cumsum(lengths))
-    path = CubicSpline(at_corners, points[corners])
     along = at_corners[chord] + run
+    knots = points[corners]
+    if len(points) > _DENSE * len(corners):
+        # A spline is a weighted sum of its knots. Fitting those to all the points averages out their rounding.
+        knots = np.linalg.lstsq(CubicSpline(at_corners, np.eye(len(corners)))(along), points)[0]
+    path = CubicSpline(at_corners, knots)
     # Headers hold depths more finely than coordinates, so depth places a level wherever the hole is not flat.
     descent = path(along, 1)[:, 2]
     along += np.divide(

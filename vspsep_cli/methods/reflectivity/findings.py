@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vspsep_cli.diagnostics import Diagnostic
 
-POOR_FIT = 0.25  # of the energy; modelled walkaways leave far less
+POOR_FIT = 0.25  # of the energy
 
 
 @dataclass(frozen=True)

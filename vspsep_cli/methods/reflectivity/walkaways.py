@@ -17,7 +17,7 @@ from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations, level_numbers
 
 FEWEST_LEVELS = 3  # two would fit any downgoing and upgoing pair exactly, noise and all
-_FEWEST_OFFSETS = 8  # each family of point sources has more members than six
+_FEWEST_OFFSETS = 8  # fewer cannot settle the six or more point sources that stand for each wave
 _SAME_OFFSET = 0.5  # m
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.errors import SettingsError
 
-LONGEST_SERIES = 1_000_000
+LONGEST_SERIES = 1_000_000  # numbers; any more is a slip of the finger
 
 
 class Steps(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
