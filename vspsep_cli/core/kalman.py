@@ -11,7 +11,7 @@ Three things can be added at a level, and an axis of `term`s holds them in this 
 (`NOISE`), a step of `down` below it (`DOWN_STEP`) and a step of `up` below it (`UP_STEP`).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -66,6 +66,10 @@ class Smoother:
         `additions` are (addition, term, frequency). `levels` says where each is made, and must not decrease.
         """
         return _row_products(levels, real_rows(additions), real_rows(gradients))
+
+    def at(self, frequencies: slice) -> Self:
+        """The smoother of some of the frequencies."""
+        return type(self)(*(np.ascontiguousarray(getattr(self, each.name)[..., frequencies]) for each in fields(self)))
 
     def hessian(self, levels: Integers, additions: Complexes) -> Floats:
         """Re Σ xᴴ C⁻¹ x′ for each two additions."""

@@ -15,6 +15,7 @@ class ExpectedScore(Diagnostic):
     component: that was separated, or `p` or `s`.
     wave:      what is scored, in words that start a sentence's subject, such as "the upgoing z".
     advice:    the likely cause and what to try. It holds no number, so that gathers share one warning.
+    matters:   False for a wave that nobody asked for or expects, which is then not warned of.
     """
 
     component: str
@@ -22,10 +23,11 @@ class ExpectedScore(Diagnostic):
     method: str
     decibels: float
     advice: str
+    matters: bool = True
 
     @property
     def warning(self) -> str | None:
-        if self.decibels >= POOR_SCORE:
+        if self.decibels >= POOR_SCORE or not self.matters:
             return None
         return f"{self.wave} may be largely wrong (under {POOR_SCORE:g} dB is expected): {self.advice}"
 

@@ -39,7 +39,7 @@ def declared(job: Job, settings: FanSettings) -> Plan:
     from vspsep_cli.methods.updown.fk import split_directions
 
     check_fan(job, settings.keep)
-    steps = [Step(split_directions, _FANS, settings=settings)]
+    steps = [Step(split_directions, _FANS, settings=settings, warns=job.wants("up"))]
     if job.wants(*_MODES):
         from vspsep_cli.methods.modes.fk_polarisation import split_modes
 

@@ -32,6 +32,6 @@ def declared(job: Job, settings: FxiSettings) -> Plan:
 
     check_fan(job, settings.keep)
     return job.map(
-        Step(split_directions, [*DIRECTION_OUTPUTS, FAN_OUTPUT], settings=settings),
+        Step(split_directions, [*DIRECTION_OUTPUTS, FAN_OUTPUT], settings=settings, warns=job.wants("up")),
         Step(spectrum, [_SPECTRUM], settings=settings),
     )

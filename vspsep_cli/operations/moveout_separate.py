@@ -27,4 +27,5 @@ def declared(job: Job, settings: MoveoutSettings, picks: TableSource | None) -> 
     """
     from vspsep_cli.methods.updown.moveout.split import split_directions
 
-    return job.map(Step(split_directions, DIRECTION_OUTPUTS, settings=settings), lookups=job.picks(picks))
+    step = Step(split_directions, DIRECTION_OUTPUTS, settings=settings, warns=job.wants("up"))
+    return job.map(step, lookups=job.picks(picks))

@@ -34,9 +34,11 @@ def declared(job: Job, settings: SeparateSettings, picks: TableSource | None) ->
       vspsep separate clean.sgy --up up.sgy --down down.sgy --quality quality.csv
       vspsep separate rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
     """
-    from vspsep_cli.methods.separation.combined import separate, separate_modes
+    from vspsep_cli.methods.separation.combined import separate
 
-    steps = [Step(separate, [*DIRECTION_OUTPUTS, _QUALITY], settings=settings)]
-    if job.wants(*_MODES):
-        steps.append(Step(separate_modes, _MODES, velocities=job.velocities()))
-    return job.map(*steps, lookups=job.picks(picks))
+    with_modes = job.wants(*_MODES)
+    velocities = job.velocities() if with_modes or job.config.velocities is not None else None
+    step = Step(
+        separate, _OUTPUTS, settings=settings, velocities=velocities, with_modes=with_modes, warns=job.wants("up")
+    )
+    return job.map(step, lookups=job.picks(picks))

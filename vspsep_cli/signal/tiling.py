@@ -1,6 +1,7 @@
 """Covering a run of levels with windows that overlap."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -26,3 +27,14 @@ def even_runs(count: int, size: int, overlap: float) -> list[slice]:
 def bell(size: int, power: int) -> Floats:
     """Blending weights that favour a window's middle, since its ends are its least certain part."""
     return np.sin(np.pi * (np.arange(size) + 0.5) / size) ** power
+
+
+def blended(runs: Sequence[slice], parts: Sequence[np.ndarray], power: int) -> np.ndarray:
+    """Each run's part, whose first axis is its levels, joined under bells that sum to 1 at every level."""
+    sums = np.zeros((runs[-1].stop, *parts[0].shape[1:]), parts[0].dtype)
+    total = np.zeros((len(sums), *[1] * (sums.ndim - 1)), np.float32)
+    for run, part in zip(runs, parts, strict=True):
+        weights = bell(len(part), power).astype(np.float32).reshape(total[run].shape)
+        sums[run] += weights * part
+        total[run] += weights
+    return sums / total

@@ -1,25 +1,51 @@
-"""Up from down by the method that suits each component."""
+"""The best separation that vspsep can make of a gather. docs/methods/separate.md gives the steps."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.diagnostics import method, note
+from vspsep_cli.diagnostics import held_back, method, note_all
 from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.parts import Directions, ExpectedScore, Modes
+from vspsep_cli.methods.separation.estimates import Estimate
+from vspsep_cli.methods.separation.scalar import ScalarSeparation
 from vspsep_cli.methods.separation.settings import SeparateSettings
-from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.methods.updown.scores import is_minor, note_score
+from vspsep_cli.survey.checks import HORIZONTAL, require_components
+from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
 
+if TYPE_CHECKING:
+    from vspsep_cli.methods.modes.vector import VectorModes
+
 _DEFAULT = SeparateSettings()
-_LEAKAGE = 0.1  # the share of the residual's energy that is taken to be in the upgoing wave too
+_IN_PLANE = (Component.Z, Component.R)
+_DECISIVE = 2.0  # the power of the ratio of two expected errors that weighs them; with 1, the poorer drags the better
+_ADVICE = (
+    "it is weak beside the noise or the downgoing waves; try `vspsep clean` and `vspsep stack` first, "
+    "and at an offset give z, r and `velocities`"
+)
+_NOT_SEPARATED = "beside a horizontal stretch only z and r can be separated, so all of it is left in the residual"
+_NO_SCORE = -99.0  # dB, for a component of which nothing is separated
 
 
 @dataclass(frozen=True)
 class Separated(Directions):
+    """`quality` has a row a live component. The P and S waves are there only if they were asked for."""
+
     quality: Table
+    modes: Modes | None = None
+
+    def __getattr__(self, name: str) -> Gather:
+        if name not in ("p", "s", "p_up", "p_down", "s_up", "s_down"):
+            raise AttributeError(name)
+        if self.modes is None:
+            raise SettingsError("the P and S waves were not asked for; pass `velocities` and `with_modes`")
+        return getattr(self.modes, name)
 
 
 @method
@@ -29,28 +55,73 @@ def separate(
     *,
     picks: Floats | None = None,
     velocities: VelocityModel | None = None,
+    with_modes: bool = False,
+    warns: bool = True,
 ) -> Separated:
-    parts = moveout.split_directions(gather, picks=picks)
-    names = list(gather.components)
-    up, rest = (
-        [np.square(part[name].samples, dtype=float).sum() + 1e-60 for name in names]
-        for part in (parts.up, parts.residual)
+    """Each component's `up`, `down` and `residual`; and P and S too, `with_modes`.
+
+    `picks` are a time a station. Without `warns`, a poor upgoing wave is noted but not warned of.
+    """
+    if with_modes:
+        require_components(gather, *_IN_PLANE)
+    use_vector = velocities is not None and (with_modes or _suits_vector(gather, velocities))
+    horizontal = use_vector and bool(np.any(gather.stations.inclination[gather.live] > HORIZONTAL))
+    scalar = ScalarSeparation({}, gather) if horizontal else ScalarSeparation.of(gather, picks, settings)
+    parts, vector = dict(scalar.parts), None
+    if velocities is not None and use_vector:
+        vector = _by_vector(scalar.without_tube_waves, velocities, picks, scored=with_modes)
+        for name in _IN_PLANE:
+            both = Estimate("vector", vector.down[name].samples, vector.up[name].samples, vector.expected_db)
+            parts[name] = _better(parts[name], both) if name in parts else both
+
+    for name, traces in gather.components.items():
+        if name in parts:
+            note_score(gather, name, parts[name].method, parts[name].decibels, _ADVICE, warns=warns)
+        elif horizontal and traces.live.any():
+            note_score(gather, name, "none", _NO_SCORE, _NOT_SEPARATED, warns=warns)
+    up, down = (
+        _gather_of(gather, {name: getattr(each, way) for name, each in parts.items()}) for way in ("up", "down")
     )
-    scores = 10 * np.log10(np.divide(up, rest) / _LEAKAGE)
-    for name, score in zip(names, scores, strict=True):
-        if gather[name].live.any():
-            note(ExpectedScore(name, f"the upgoing {name}", "moveout", score, "run `vspsep clean` first"))
-    record = np.full(len(names), gather.stations.record[0])
-    columns = {
-        "record": record,
-        "component": np.array(names),
-        "method": np.full(len(names), "moveout"),
-        "expected_db": scores.round(1),
+    return Separated(up, down, gather - up - down, _quality(gather, parts), vector if with_modes else None)
+
+
+def _suits_vector(gather: Gather, velocities: VelocityModel) -> bool:
+    """Whether there are two components to tell S from P by, and the velocities to do it with."""
+    if not all(name in gather and gather[name].live.any() for name in _IN_PLANE) or is_minor(gather, Component.R):
+        return False
+    return bool(np.isfinite(velocities.vs[velocities.layer_at(np.nan_to_num(gather.depths))]).all())
+
+
+def _by_vector(gather: Gather, velocities: VelocityModel, picks: Floats | None, *, scored: bool) -> "VectorModes":
+    from vspsep_cli.methods.modes.vector import separate_vector
+
+    with held_back() as noted:
+        vector = separate_vector(gather, velocities, picks=picks)
+    note_all(each for each in noted if scored or not isinstance(each, ExpectedScore))
+    return vector
+
+
+def _better(scalar: Estimate, vector: Estimate) -> Estimate:
+    """A mean that leans to the one which expects more."""
+    lead = np.clip(_DECISIVE * (vector.decibels - scalar.decibels) / 10, -6, 6)
+    return scalar.towards(vector, float(1 / (1 + 10**-lead)))
+
+
+def _gather_of(gather: Gather, samples: dict[Component, Floats]) -> Gather:
+    components = {
+        name: traces.with_samples(samples[name] if name in samples else np.zeros_like(traces.samples))
+        for name, traces in gather.components.items()
     }
-    return Separated(parts.up, parts.down, parts.residual, Table(columns))
+    return gather.with_components(components)
 
 
-def separate_modes(gather: Gather, velocities: VelocityModel, picks: Floats | None = None) -> Modes:
-    from vspsep_cli.methods.modes.cg_radon.split import split_modes
-
-    return split_modes(gather, velocities=velocities, picks=picks)
+def _quality(gather: Gather, parts: dict[Component, Estimate]) -> Table:
+    names = [name for name in gather.components if name in parts]
+    return Table(
+        {
+            "record": np.full(len(names), gather.stations.record[0]),
+            "component": np.array(names, str),
+            "method": np.array([parts[name].method for name in names], str),
+            "expected_db": np.round([parts[name].decibels for name in names], 1),
+        }
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vspsep_cli.diagnostics import Diagnostic, note
-from vspsep_cli.survey.checks import require_array
+from vspsep_cli.survey.checks import Wells, require_array
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 
@@ -26,7 +26,7 @@ class TooFewLevels(Diagnostic):
 def separable(gather: Gather, fewest: int) -> list[Component]:
     """The components with this many live levels. A gather that has none is refused."""
     fullest = max(gather.components, key=lambda name: gather[name].live.sum())
-    require_array(gather.with_components({fullest: gather[fullest]}), fewest)
+    require_array(gather.with_components({fullest: gather[fullest]}), fewest, Wells.DESCENDING)
     names = []
     for name, traces in gather.components.items():
         if (count := len(np.unique(gather.stations.level[traces.live]))) >= fewest:

@@ -20,9 +20,12 @@ _DEFAULT = FanSettings()
 
 
 @method
-def split_directions(gather: Gather, settings: FanSettings = _DEFAULT) -> Separation:
-    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep."""
-    return Separation.of(gather, _pass_fans, settings)
+def split_directions(gather: Gather, settings: FanSettings = _DEFAULT, *, warns: bool = True) -> Separation:
+    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep.
+
+    Without `warns`, a poor upgoing wave is noted but not warned of.
+    """
+    return Separation.of(gather, _pass_fans, settings, "f-k", warns=warns)
 
 
 def _pass_fans(levels: LevelSpectra, fans: Sequence[Fan]) -> list[Complexes]:

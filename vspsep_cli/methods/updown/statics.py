@@ -5,7 +5,7 @@ and amplitudes alone cannot measure so small an error, because reflections cross
 So they are refined until a combination of three levels that cancels downgoing and upgoing waves alike leaves nothing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,13 +13,10 @@ from scipy import fft
 from scipy.linalg import solveh_banded
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.methods.arrivals.picking import first_arrivals
-from vspsep_cli.signal.band import phasors
+from vspsep_cli.signal.band import Band, phasors
 from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.signal.prediction import interpolation_errors
 from vspsep_cli.signal.trends import neighbourhoods
-from vspsep_cli.survey.gather import Gather
-from vspsep_cli.survey.stations import Stations
 
 FEWEST_LEVELS = 12  # with fewer, an error cannot be told from the trend
 _HALF_WINDOW = 3.0  # periods on each side of the pick
@@ -34,6 +31,8 @@ _REVERSED = 0.4  # a correlation with those levels, which allows for two more be
 _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
 _FREQUENCIES_SAMPLED = 48  # enough to judge that, whatever the record's length
 _PREDICTION_ORDER = 4  # plane waves: P and S, down and up
+_CHECKED_LEVELS = 9  # over which a correction is judged, since one level's error roughens its neighbours too
+_ROUGHER = (0.9, 1.2)  # the roughness after a correction over that before, between which it is given up
 
 
 @dataclass(frozen=True)
@@ -66,11 +65,9 @@ class DirectArrival:
     errors: Factors
 
     @classmethod
-    def of(cls, traces: Floats, depths: Floats, interval: float) -> Self:
-        """From `FEWEST_LEVELS` or more live traces of one component."""
-        arrivals = first_arrivals(Gather.of({"z": traces}, Stations.in_well(depths), interval))
-        period = arrivals.period
-        picks = np.nan_to_num(arrivals.peak) / period
+    def of(cls, traces: Floats, depths: Floats, interval: float, times: Floats, period: float) -> Self:
+        """From `FEWEST_LEVELS` or more live traces of one component, with first breaks `times` after their start."""
+        picks = times / period
         frequencies, wide, narrow = _around_picks(traces, picks, period / interval)
         sizes = np.linalg.norm(narrow, axis=1, keepdims=True)
         sizes = np.maximum(sizes, 1e-6 * sizes.max() + 1e-30)
@@ -88,16 +85,46 @@ class DirectArrival:
         errors *= _significance(errors, misfit, trend)
         return cls(Factors(logs, signs, period), Factors(errors, signs, period))
 
+    def borne_out(self, spectra: Complexes, frequencies: Floats) -> tuple[Self, float]:
+        """Without the errors at levels where dividing them out makes the whole record rougher, as bad picks do.
+
+        Also returns the share of such levels.
+        """
+        sampled = slice(None, None, spectra.shape[1] // _FREQUENCIES_SAMPLED + 1)
+        spectra, factors = spectra[:, sampled], self.errors.spectra(frequencies[sampled])
+        near = neighbourhoods(len(spectra), _CHECKED_LEVELS)
+        before = _roughness(spectra)[near].sum(axis=1)
+        # Turning a noisy level down would look like a gain, were it not turned up again.
+        after = (_roughness(spectra / factors) * np.exp(2 * self.errors.logs.real))[near].sum(axis=1)
+        share = np.interp(after / (before + 1e-30), _ROUGHER, (1, 0))
+        signs = np.where(share > 0.5, self.errors.signs, np.float32(1))
+        return replace(self, errors=Factors(share * self.errors.logs, signs, self.errors.period)), float(
+            np.mean(share < 0.5)
+        )
+
+
+def level_errors(traces: Floats, depths: Floats, interval: float, times: Floats, period: float) -> Factors | None:
+    """For a method that has first breaks already. None if there are none to measure."""
+    band, spectra = Band.of(traces, interval)
+    if len(traces) < FEWEST_LEVELS or plainly_sound(spectra):
+        return None
+    arrival, _ = DirectArrival.of(traces, depths, interval, times, period).borne_out(spectra, band.frequencies)
+    return arrival.errors
+
 
 def plainly_sound(spectra: Complexes) -> bool:
     """Whether the levels are so close and so alike that there is nothing to measure. It is far quicker than picking."""
     spectra = spectra[:, :: spectra.shape[1] // _FREQUENCIES_SAMPLED + 1]
     power = np.square(np.abs(spectra))
     coarse = np.sum(spectra[1:] * spectra[:-1].conj(), axis=0).real < 0  # over a quarter of a wavelength a step
-    errors = np.square(np.abs(interpolation_errors(spectra, _PREDICTION_ORDER))).sum(axis=1)
-    errors /= power.sum(axis=1) + 1e-30
+    errors = _roughness(spectra) / (power.sum(axis=1) + 1e-30)
     small = errors.mean() < _SOUND_RMS**2 and errors.max() < _SOUND_PEAK**2
     return bool(small and power[:, coarse].sum() < 0.5 * power.sum())
+
+
+def _roughness(spectra: Complexes) -> Floats:
+    """The energy at each level that its neighbours do not predict."""
+    return np.square(np.abs(interpolation_errors(spectra, _PREDICTION_ORDER))).sum(axis=1)
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.diagnostics import method
-from vspsep_cli.methods.updown.fan_filter import LevelSpectra, Separation, component_spectra
+from vspsep_cli.methods.updown.components import separable
+from vspsep_cli.methods.updown.fan_filter import FEWEST_LEVELS, LevelSpectra, Separation
 from vspsep_cli.methods.updown.fans import Fan
 from vspsep_cli.methods.updown.fxi.crossing import crossed_share, crossed_upgoing
 from vspsep_cli.methods.updown.fxi.windows import LevelWindow, Solutions, Transform
 from vspsep_cli.methods.updown.settings import FxiSettings
+from vspsep_cli.survey.checks import below_ground
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Axis, Panel
 
@@ -19,14 +21,19 @@ _DEFAULT = FxiSettings()
 
 
 @method
-def split_directions(gather: Gather, settings: FxiSettings = _DEFAULT) -> Separation:
-    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep."""
-    return Separation.of(gather, partial(pass_fans, settings=settings), settings)
+def split_directions(gather: Gather, settings: FxiSettings = _DEFAULT, *, warns: bool = True) -> Separation:
+    """Each component's `up`, `down` and `residual`, and its waves in the `fan` to keep.
+
+    Without `warns`, a poor upgoing wave is noted but not warned of.
+    """
+    return Separation.of(gather, partial(pass_fans, settings=settings), settings, "f-xi", warns=warns)
 
 
 def spectrum(gather: Gather, settings: FxiSettings = _DEFAULT) -> Panel:
     """Each component's |M(f, ξ)|, as the root mean square over its windows, up to the Nyquist frequency."""
-    spectra = component_spectra(gather, align=settings.align)
+    gather, as_recorded = below_ground(gather), np.zeros(len(gather.stations))
+    names = separable(gather, FEWEST_LEVELS)
+    spectra = {name: LevelSpectra.of(gather, name, as_recorded, align=settings.align) for name in names}
     transforms = {
         name: Transform.of(levels.values, levels.depths, levels.band.frequencies, settings)
         for name, levels in spectra.items()
@@ -43,17 +50,19 @@ def spectrum(gather: Gather, settings: FxiSettings = _DEFAULT) -> Panel:
 
 def pass_fans(levels: LevelSpectra, fans: Sequence[Fan], settings: FxiSettings) -> list[Complexes]:
     """The first two fans are down and up."""
-    masked = partial(_masked, depths=levels.depths, frequencies=levels.band.frequencies, settings=settings)
-    down, up, *others = masked(levels.values, fans)
+    passing = partial(masked, depths=levels.depths, frequencies=levels.band.frequencies, settings=settings)
+    down, up, *others = passing(levels.values, fans)
     if settings.method == "pooled" and levels.arrival and (share := crossed_share(levels, levels.arrival)) is not None:
-        moved = share * (crossed_upgoing(levels, levels.arrival, lambda spectra: masked(spectra, fans[:2])) - up)
+        moved = share * (crossed_upgoing(levels, levels.arrival, lambda spectra: passing(spectra, fans[:2])) - up)
         up, down = up + moved, down - moved
     return [down, up, *others]
 
 
-def _masked(
-    spectra: Complexes, fans: Sequence[Fan], *, depths: Floats, frequencies: Floats, settings: FxiSettings
+def masked(
+    spectra: Complexes, fans: Sequence[Fan], depths: Floats, frequencies: Floats, settings: FxiSettings
 ) -> list[Complexes]:
+    """The waves of (level, frequency) in each fan."""
+
     def in_fans(window: LevelWindow, solutions: Solutions) -> Complexes:
         waves = np.empty((len(fans), len(window.share), len(frequencies)), np.complex64)
         for run, basis, amplitudes in solutions:

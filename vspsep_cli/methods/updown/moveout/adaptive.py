@@ -5,28 +5,31 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.threads import map_in_threads
 from vspsep_cli.methods.updown.moveout.alignment import Alignment
-from vspsep_cli.methods.updown.moveout.fit import fit_waves
-from vspsep_cli.signal.tiling import bell, even_runs
+from vspsep_cli.methods.updown.moveout.fit import Fitted, fit_waves
+from vspsep_cli.methods.updown.scores import envelope, overlap
+from vspsep_cli.signal.tiling import blended, even_runs
 
 _LEVELS = (48, 128)  # the fewest and the most in a stretch; its cost grows as their cube
 _PERIODS = 6.0  # of two-way time, over which the two moveouts part clearly
 _OVERLAP = 0.25  # of a stretch
+_LEAKAGE = 0.02  # of the power that is left over, as from a burst or an S wave, which gets into `up` all the same
+_THIN_BEDS = 1e-3  # of the energy of `up`; the error that beds thinner than the level spacing leave unseen
 
 
-def by_adapting(
-    traces: Floats, interval: float, levels: Alignment, window: int | None, iterations: int
-) -> tuple[Floats, Floats]:
-    """The downgoing and upgoing waves of balanced traces."""
+def by_adapting(traces: Floats, interval: float, levels: Alignment, window: int | None, iterations: int) -> Fitted:
+    """Of balanced traces."""
     stretches = even_runs(len(traces), window or _window(levels), _OVERLAP)
-    fitted = map_in_threads(
-        lambda stretch: fit_waves(traces[stretch], interval, levels[stretch], iterations), stretches
-    )
-    waves, total = np.zeros((2, *traces.shape), np.float32), np.zeros((len(traces), 1), np.float32)
-    for stretch, pair in zip(stretches, fitted, strict=True):
-        weight = bell(stretch.stop - stretch.start, 2).astype(np.float32)[:, None]
-        waves[:, stretch] += weight * np.stack(pair)
-        total[stretch] += weight
-    return waves[0] / total, waves[1] / total
+    fits = map_in_threads(lambda stretch: fit_waves(traces[stretch], interval, levels[stretch], iterations), stretches)
+    return Fitted(*(blended(stretches, parts, 2) for parts in zip(*fits, strict=True)))
+
+
+def expected_errors(fitted: Fitted, traces: Floats, period: float) -> Floats:
+    """The energy of the error in `up` at each level: the model's own, and that of all which the model leaves out.
+
+    `period` is in samples.
+    """
+    up_power, left_power = envelope(fitted.up, period), envelope(traces - fitted.down - fitted.up, period)
+    return fitted.errors + overlap(up_power, _LEAKAGE * left_power) + _THIN_BEDS * up_power.sum(axis=1)
 
 
 def _window(levels: Alignment) -> int:

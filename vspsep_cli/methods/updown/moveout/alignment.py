@@ -30,6 +30,7 @@ _LEAD = 1.5  # periods ahead of a pick in which a wavelet may have begun
 class Alignment:
     """One entry a level, with times in seconds.
 
+    depth:   along the hole, in metres.
     arrival: of the downgoing wave, after the first sample.
     two_way: the upgoing wave lines up on `arrival - two_way`. At zero offset it is twice the travel time, and a
              mistimed level, which moves both waves the same way, does not change it.
@@ -43,13 +44,14 @@ class Alignment:
     period: float
 
     @classmethod
-    def of(cls, traces: Floats, interval: float, depths: Floats, picks: Floats) -> "Alignment":
+    def of(cls, traces: Floats, interval: float, depths: Floats, picks: Floats, sideways: Floats) -> "Alignment":
+        """`sideways` are the delays that a deviated well adds to both waves alike."""
         size = np.sqrt(np.square(traces, dtype=float).sum(axis=1))
         period = interval * dominant_period((traces / size[:, None]).astype(np.float32)[:, None])
         levels: Alignment = cls(depths, picks, 2 * picks, size, period)
         for _ in range(_MATCHING_ROUNDS):
             levels = _matched(levels, traces, interval)
-        return replace(levels, two_way=_two_way_times(levels, *_without_downgoing(levels, traces, interval)))
+        return replace(levels, two_way=_two_way_times(levels, sideways, *_without_downgoing(levels, traces, interval)))
 
     def __getitem__(self, levels: slice) -> Self:
         return replace(self, **{name: getattr(self, name)[levels] for name in ("depth", "arrival", "two_way", "gain")})
@@ -117,7 +119,7 @@ def _without_downgoing(levels: Alignment, traces: Floats, interval: float) -> tu
     return Band.of(rest / np.sqrt(power + power.mean() + 1e-30), interval, loss=0.1)
 
 
-def _two_way_times(levels: Alignment, band: Band, rest: Complexes) -> Floats:
+def _two_way_times(levels: Alignment, sideways: Floats, band: Band, rest: Complexes) -> Floats:
     """Those along which the `rest` stacks best.
 
     The scatter of the arrivals comes either from the rock or from timing errors. And at an offset, reflections arrive
@@ -128,7 +130,7 @@ def _two_way_times(levels: Alignment, band: Band, rest: Complexes) -> Floats:
         stacks = running_mean(rest * advances(-two_way, band), _SCAN_LEVELS)
         return np.vecdot(stacks, stacks).real
 
-    exact = 2 * _travel_times(levels)
+    exact = 2 * (_travel_times(levels) - sideways)
     smooth = _smoothed(levels.depth, exact)
     mirrored = smooth if power(smooth).sum() > _CLEARLY_BETTER * power(exact).sum() else exact
     return mirrored + _steepening(levels, mirrored, power)

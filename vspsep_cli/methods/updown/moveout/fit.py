@@ -5,37 +5,61 @@ docs/methods/moveout-separate.md derives it. Spectra are (level, frequency), and
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.kalman import NOISE, STEPS, Smoother
+from vspsep_cli.core.kalman import NOISE, STEPS, UP_STEP, Smoother
 from vspsep_cli.core.kalman_hessian import real_rows
 from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.updown.moveout.alignment import Alignment, unclipped
 from vspsep_cli.methods.updown.moveout.variances import Variances
 from vspsep_cli.methods.updown.moveout.well import Well, accumulated
-from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.band import Band, phasors
 
 _BAND_LOSS = 1e-5  # of the energy, left in the residual; 30 dB under a usual upgoing wave
 _POOLED_BAND = 0.25  # of the dominant frequency; variances are learnt over bands this wide
 _FEWEST_POOLED = 7  # frequencies, for short records
+_HESSIAN_STRIDE = 2  # frequencies; on seven modelled surveys 3 changed no score by over 0.1 dB, and 4 cost one 2 dB
 _OUTLIER_ROUNDS = 3  # each lets a level's outliers stop spoiling what it predicts for its neighbours
 _OUTLIER_PERIODS = 1.5  # over which loudness is judged
 _OUTLIER_LOUDNESS = 4.0  # times the median misfit power at the same time after the first break
 _FIRST_ARRIVAL = 1.0  # periods about the pick, where a misfit is the well's to explain
 
 
-def fit_waves(traces: Floats, interval: float, start: Alignment, iterations: int) -> tuple[Floats, Floats]:
+class Fitted(NamedTuple):
+    """The two waves as (level, time), and three figures for each level.
+
+    errors:      the energy of the error in `up`, if the model and its variances are right.
+    noise_share: the part of the noise's energy that passes into `up`.
+    step_energy: of the random step of `up` to the next level, which is large if it does not follow its moveout.
+    """
+
+    down: Floats
+    up: Floats
+    errors: Floats
+    noise_share: Floats
+    step_energy: Floats
+
+    def unbalanced(self, levels: Alignment, interval: float) -> "Fitted":
+        """At the recorded sizes, with no reflection ahead of the first breaks."""
+        gain = levels.gain.astype(np.float32)
+        up = gain[:, None] * self.up * levels.after_first_breaks(self.up.shape[1], interval)
+        return Fitted(
+            gain[:, None] * self.down, up, gain**2 * self.errors, self.noise_share, gain**2 * self.step_energy
+        )
+
+
+def fit_waves(traces: Floats, interval: float, start: Alignment, iterations: int) -> Fitted:
     """The downgoing and upgoing waves of balanced traces."""
     fit = _Fit.of(traces, interval, start).with_variances_learnt()
     for iteration in range(iterations):
         fit = fit.with_well_learnt().with_variances_learnt()
         if iteration > 0:  # before that, the misfit is mostly the well's
             fit = fit.with_outliers_found().with_variances_learnt()
-    return fit.traces()
+    return Fitted(*fit.traces(), *fit.simulated_errors(), fit.step_energy())
 
 
 @dataclass(frozen=True)
@@ -104,6 +128,20 @@ class _Fit:
         waves = flattened / well.flattening[:, None]
         return _in_time(well.band, waves[:, DOWN]), _in_time(well.band, well.phase_shift * waves[:, UP])
 
+    def simulated_errors(self) -> tuple[Floats, Floats]:
+        """`errors` and `noise_share`, from what the smoother makes of random steps and noise like those it learnt."""
+        smoother, band = self._smoother, self.well.band
+        phases = np.random.default_rng(0).random(smoother.variances.shape, np.float32)
+        terms = np.sqrt(smoother.variances) * phasors(phases)
+        waves, noise = accumulated(terms[:, STEPS]), terms[:, NOISE]
+        missed = smoother.waves(smoother.gradients(self.well.recorded(waves)))[:, UP] - waves[:, UP]
+        passed = smoother.waves(smoother.gradients(np.ascontiguousarray(noise)))[:, UP]
+        missed_energy, passed_energy, noise_energy = (np.vecdot(each, each).real for each in (missed, passed, noise))
+        return (missed_energy + passed_energy) * 2 / band.length, passed_energy / np.median(noise_energy)
+
+    def step_energy(self) -> Floats:
+        return self._smoother.variances[:, UP_STEP].sum(axis=1) * 2 / self.well.band.length
+
     @cached_property
     def _smoother(self) -> Smoother:
         return self.variances.smoother(self.well.phase_shift)
@@ -144,13 +182,19 @@ class _Effects:
         return np.concatenate([of_levels, of_trends])
 
     def hessian(self) -> Floats:
-        """A trend's row is the gradient that its own recording gives."""
-        of_levels = self.smoother.hessian(self.well.unknowns.level, self.additions)
-        hessian = np.pad(of_levels, (0, len(self.trend_steps)))
-        for row, steps in enumerate(self.trend_steps, start=len(of_levels)):
-            recording = self.well.recorded(accumulated(steps))
-            hessian[row] = hessian[:, row] = self.gradient(self.smoother.gradients(recording))
-        return hessian
+        """From some of the frequencies, since it only steers the step, and is most of the cost."""
+        some = slice(None, None, _HESSIAN_STRIDE)
+        smoother, levels = self.smoother.at(some), self.well.unknowns.level
+        additions, trend_steps = (np.ascontiguousarray(each[..., some]) for each in (self.additions, self.trend_steps))
+        sampled = _Effects(self.well, smoother, additions, trend_steps)
+
+        hessian = np.pad(smoother.hessian(levels, additions), (0, len(trend_steps)))
+        # A trend's row is the gradient that its own recording gives.
+        for row, steps in enumerate(trend_steps, start=len(levels)):
+            waves = accumulated(steps)
+            recording = waves[:, DOWN] + smoother.phase_shift * waves[:, UP]
+            hessian[row] = hessian[:, row] = sampled.gradient(smoother.gradients(recording))
+        return _HESSIAN_STRIDE * hessian
 
 
 def _in_time(band: Band, spectra: Complexes) -> Floats:

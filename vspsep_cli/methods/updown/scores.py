@@ -1,0 +1,74 @@
+"""What a separator should expect of its upgoing waves, judged from its own outputs."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.diagnostics import note
+from vspsep_cli.methods.parts import ExpectedScore
+from vspsep_cli.methods.updown.coherence import upgoing_shares
+from vspsep_cli.signal.band import Band
+from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.stations import Stations
+
+_STEEP_RAY = 0.2  # offset over depth, under which a source sends no S wave to speak of along the hole
+_MINOR = 0.1  # of the energy of the strongest component that measures the same quantity
+ACROSS_THE_HOLE = (Component.R, Component.T, Component.H1, Component.H2, Component.S, Component.NORMAL_TO_RAY)
+_BY_CHANCE = 0.2  # the share of noise that seems to be upgoing waves
+# The coherent share of `up`, and the score that it went with on modelled surveys, clean and troubled.
+_SHARES, _SCORES = (0.0, 0.4, 0.66, 0.85, 1.0), (-10.0, -3.0, 6.0, 12.0, 20.0)
+
+
+def lacks_s_waves(stations: Stations) -> bool:
+    """Whether the rays are so steep that a slow wave along the hole must be a tube wave."""
+    return bool(np.median(stations.offset / np.maximum(stations.depth, 1)) < _STEEP_RAY)
+
+
+def score_by_coherence(up: Complexes, frequencies: Floats, stations: Stations, name: Component) -> float:
+    """For a separator that gives `up` all that is not downgoing, so that its errors are plain to see there."""
+    return float(np.interp(_body_wave_share(up, frequencies, stations, name), _SHARES, _SCORES))
+
+
+def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Component) -> float:
+    """Of the upgoing body waves that are still in a residual, in the units of its traces."""
+    share = _body_wave_share(residual, band.frequencies, stations, name)
+    energy = np.square(np.abs(residual), dtype=float).sum() * 2 / band.length
+    return float(energy * max(share - _BY_CHANCE, 0) / (1 - _BY_CHANCE))
+
+
+def _body_wave_share(spectra: Complexes, frequencies: Floats, stations: Stations, name: Component) -> float:
+    """A slow wave is S or a tube wave. S moves the rock across its path, and so does not rule along the hole."""
+    fast, slow = upgoing_shares(spectra, frequencies, stations.measured_depth)
+    if name in ACROSS_THE_HOLE:
+        return fast + slow
+    return fast if lacks_s_waves(stations) else fast + min(slow, fast)
+
+
+def envelope(traces: Floats, period: float) -> Floats:
+    """Power, smoothed over about a `period`, which is in samples."""
+    width = max(round(period), 1)
+    return np.abs(uniform_filter1d(uniform_filter1d(np.square(traces), width), width // 2 + 1))
+
+
+def overlap(power: Floats, other: Floats) -> Floats:
+    """At each level, the energy of one wave that another could spoil: about the lesser of the two at each time."""
+    return np.sum(power * other / (power + other + np.float32(1e-30)), axis=1, dtype=float)
+
+
+def decibels(wave: Floats, error_energy: float) -> float:
+    return float(10 * np.log10((np.square(wave, dtype=float).sum() + 1e-30) / (error_energy + 1e-27)))
+
+
+def is_minor(gather: Gather, name: Component) -> bool:
+    """Whether it is a horizontal component that holds little, as `t` should. Nobody expects a wave of such."""
+    if name not in ACROSS_THE_HOLE:
+        return False
+    alike = {each: traces for each, traces in gather.components.items() if each.quantity is name.quantity}
+    energies = {each: np.square(traces.samples, dtype=float).sum() for each, traces in alike.items()}
+    return bool(energies[name] < _MINOR * max(energies.values()))
+
+
+def note_score(gather: Gather, name: Component, method: str, score: float, advice: str, *, warns: bool) -> None:
+    matters = warns and not is_minor(gather, name)
+    note(ExpectedScore(name, f"the upgoing {name}", method, round(score, 1), advice, matters))
