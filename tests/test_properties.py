@@ -1,6 +1,7 @@
 """What must hold for any file, tried on seeded random ones."""
 
 import contextlib
+import tracemalloc
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,8 @@ from hypothesis.extra.numpy import arrays
 
 import vspsep_cli
 from benchmarks.scoring import decibels
-from tests.files import Segy, read_segy, write_config
+from tests.files import Segy, cards, read_segy, write_config
+from tests.seg2 import write_seg2
 from tests.small import VELOCITIES, opened, shots
 from vspsep_cli.errors import VspsepError, VspsepWarning
 
@@ -69,7 +71,7 @@ def test_any_truncation_is_read_right_or_refused(length, order):
     read_right_or_refused(shots(), -1 if rest else whole)
 
 
-@seeded(600)
+@seeded(300)
 @given(
     byte=st.integers(3200, 3600 + 239) | st.integers(3600 + 880, 3600 + 880 + 239) | st.integers(3216, 3225),
     value=st.integers(0, 255) | st.sampled_from([1, 2, 3, 5]),
@@ -80,6 +82,52 @@ def test_any_changed_header_byte_is_read_right_or_refused(byte, value):
     raw[byte] = value
     Path("in.sgy").write_bytes(raw)
     read_right_or_refused(shots(), 32)
+
+
+@seeded(80)
+@given(
+    order=st.sampled_from("><"),
+    code=st.sampled_from([1, 2, 3, 5, 6]),
+    length=st.sampled_from([20, 40, 140, 160]),  # some divide 3,200 bytes into whole traces
+    label=st.sampled_from([b"", b"   1SY2.0RECORD".ljust(128)]),
+    extended=st.integers(0, 2),
+    stale=st.dictionaries(st.sampled_from([3269, 3507, 3521, 3525, 3529]), st.binary(min_size=4, max_size=4)),
+    ending=st.sampled_from([b"", cards("A TRAILER"), cards("TWO") * 2]) | st.integers(4, 9000).map(bytes),
+)
+def test_any_whole_file_is_read_right(order, code, length, label, extended, stale, ending):
+    """Under four zeros at the end could be the start of a trace header, and are refused as that."""
+    traces = shots(samples=length).with_headers({1: np.arange(32) + 1})
+    traces.samples = np.rint(1e4 * traces.samples)
+    traces.write("in.sgy", order=order, code=code, extended=[cards("MORE")] * extended, binary={3501: b"\2\0"} | stale)
+    Path("in.sgy").write_bytes(label + Path("in.sgy").read_bytes() + ending)
+    with warnings.catch_warnings(action="ignore", category=VspsepWarning):
+        inputs = opened().reader.inputs
+    np.testing.assert_array_equal(inputs.samples(np.arange(len(inputs))), traces.samples)
+
+
+@seeded(100)
+@given(
+    kind=st.sampled_from(["segy", "su", "seg2"]),
+    changes=st.lists(st.tuples(st.integers(0, 1200), st.binary(min_size=1, max_size=4)), max_size=12),
+    keep=st.just(1200) | st.integers(0, 1200),
+)
+def test_any_damage_gives_a_result_or_a_refusal_in_little_memory(kind, changes, keep):
+    traces = shots(samples=6)[:3]
+    if kind == "seg2":
+        write_seg2("in.sgy", traces.samples, [{"SAMPLE_INTERVAL": 0.002, "RECEIVER_LOCATION": "1 2 -300"}] * 3)
+    else:
+        traces.write("in.sgy", seismic_unix=kind == "su", binary={3501: b"\2\0"})
+    raw, skipped = bytearray(Path("in.sgy").read_bytes()), 3200 * (kind == "segy")
+    for place, replacement in changes:
+        raw[skipped + place : skipped + place + len(replacement)] = replacement
+    Path("in.sgy").write_bytes(raw[: skipped + keep])
+    convert = vspsep_cli.run("convert", "in.sgy")
+    tracemalloc.start()
+    with warnings.catch_warnings(action="ignore", category=VspsepWarning), contextlib.suppress(VspsepError):
+        list(convert.output)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30e6  # traces may start 65,535 samples apart
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,10 @@ import pytest
 
 from tests.files import cards, joined, write_config
 from tests.small import DEPTHS, shots
+from vspsep_cli.formats.images import image_blocks
+from vspsep_cli.formats.segy.writer import SegyWriter
+from vspsep_cli.survey.history import Processing
+from vspsep_cli.survey.images import Image, ImageGrid
 
 
 def test_json_says_what_is_there_and_where_it_came_from(vspsep):
@@ -54,3 +58,12 @@ def test_the_well_the_fibre_and_the_history(vspsep):
     for words in ("3 stations to 900 m", "Seismic datum -20 m", "Gauge length 8 m", "1 " + found["history"][0]):
         assert words in shown
     assert found["history"][0].endswith("convert -c survey.yaml -o")
+
+
+def test_an_image_is_described_and_is_no_recording(vspsep):
+    grid = ImageGrid((0.0, 0.0), 40.0, np.array([0.0, 10.0]), 0.002 * np.arange(9), in_time=True)
+    (block,) = image_blocks(Image(np.ones((1, 2, 9), "f4").cumsum(axis=2), grid))
+    with Path("image.sgy").open("wb") as file:
+        SegyWriter(file.fileno(), None, (Processing("image", ("-o",)),)).write(block, np.arange(2))
+    assert "Two way time 0 to 0.016 s" in " ".join(vspsep("info image.sgy").stdout.split())
+    assert "is an image" in vspsep("stack image.sgy -o out.sgy", status=1).stderr

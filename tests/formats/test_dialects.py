@@ -1,6 +1,7 @@
 """Every spelling of a file reads as the same gather, or is refused by name."""
 
 import gzip
+import os
 import pickle
 import struct
 import tracemalloc
@@ -94,10 +95,13 @@ def test_revision_2_extra_trace_headers_are_skipped_with_a_warning():
         assert_same_gather(only_gather(), shot())
 
 
-@pytest.mark.parametrize(("revision", "start"), [(0x0100, -0.0125), (0, -0.125)])
-def test_the_time_scalar_counts_from_revision_1(revision, start):
+@pytest.mark.parametrize(
+    ("revision", "ignore", "start"), [(0x0100, [], -0.0125), (0x0100, [215], -0.125), (0, [], -0.125)]
+)
+@pytest.mark.filterwarnings("ignore:.*revision 0 has no such scalar")
+def test_the_time_scalar_counts_from_revision_1(revision, ignore, start):
     shots().with_headers({109: -125, 215: -10}).write("in.sgy", binary={3501: revision})
-    assert only_gather(format={"ignore": [215]}).start == start
+    assert only_gather(format={"ignore": ignore}).start == start
 
 
 @pytest.mark.parametrize(
@@ -277,7 +281,9 @@ def test_a_survey_s_files_can_be_opened_again_by_another_process(folder):
     shots().write("in.sgy")
     sent = pickle.dumps(opened().reader)
     assert_same_gather(pickle.loads(sent).gather(0), shot())
-    shots(2).write("in.sgy")
+    before = (folder / "in.sgy").stat()
+    shots()[::-1].write("in.sgy")
+    os.utime("in.sgy", ns=(before.st_atime_ns, before.st_mtime_ns))
     with pytest.raises(DataError, match="not the file that the run began with"):
         pickle.loads(sent)
 

@@ -163,7 +163,7 @@ def test_refusals(vspsep, monkeypatch):
     write_prodml("short.h5", count=20, distances=DISTANCES[:9])
     h5py.File("other.h5", "w").close()
     Path("cut.h5").write_bytes(Path("in.h5").read_bytes()[:3000])
-    Path("shots.csv").write_text("time\n20240531\n")
+    Path("shots.csv").write_text("time\n2024-05-31 23:59\n")
     Path("map.csv").write_text(f"time,x,y\n{START},412000,6400000\n")
     for line, status, words in [
         ("other.h5", 1, "other.h5: it is cut short, or in no interrogator's format"),

@@ -133,6 +133,17 @@ def test_obspy_and_segyio_read_what_vspsep_does(vspsep, options, config):
     np.testing.assert_array_equal(read_segy("up.sgy").samples, expected)
 
 
+def test_revision_2_1_keeps_its_fields_and_trailers(vspsep):
+    facts = {3501: b"\x02\x01", 3509: 1234, 3511: 4, 3293: struct.pack(">I", 70_000), 3529: struct.pack(">i", -1)}
+    shots().write("in.sgy", binary=facts)
+    Path("in.sgy").write_bytes(Path("in.sgy").read_bytes() + cards("A TRAILER"))
+    vspsep(SEPARATE)
+    raw = Path("up.sgy").read_bytes()
+    assert (raw[3500:3502], raw[3292:3296], raw[-3200:]) == (b"\x02\x01", facts[3293], cards("A TRAILER"))
+    assert struct.unpack(">HHQQi", raw[3508:3532]) == (1234, 4, 32, 0, 1)
+    assert len(opened("up.sgy").stations) == 16
+
+
 def test_a_name_that_promises_another_format_is_refused(vspsep):
     shots().write("in.sgy")
     assert "Seismic Unix" in vspsep("fk-separate in.sgy --up up.SU", status=2).stderr

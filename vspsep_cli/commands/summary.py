@@ -34,8 +34,11 @@ def _survey_rows(summary: dict[str, Any]) -> Iterator[Row]:
     first = summary["files"][0]
     yield "Traces", str(summary["trace_count"]), "the file's size"
     yield "Samples", str(summary["samples_per_trace"]), first["sample_count_from"]
-    yield "Interval", f"{summary['sample_interval_us'] / 1e3:g} ms", first["sample_interval_from"]
-    yield "First sample", _span(summary["start_time"], " s"), "byte 109, or `format.start`"
+    if "image" in summary:
+        yield from _image_rows(summary["image"])
+    else:
+        yield "Interval", f"{summary['sample_interval_us'] / 1e3:g} ms", first["sample_interval_from"]
+        yield "First sample", _span(summary["start_time"], " s"), "byte 109, or `format.start`"
     yield "Amplitude", f"largest {summary['max_abs']:.4g}, mean {summary['mean_abs']:.4g}", ""
     which = ", ".join(map(str, summary.get("first_dead_traces", ())))
     yield "Dead traces", f"{summary['dead_traces']}" + (f" (numbers {which})" if which else ""), ""
@@ -43,7 +46,18 @@ def _survey_rows(summary: dict[str, Any]) -> Iterator[Row]:
         yield "With NaN or infinity", str(summary["non_finite_traces"]), ""
     if "problem" in summary:
         yield "Not understood", summary["problem"], ""
-        return
+    elif "image" not in summary:
+        yield from _geometry_rows(summary)
+
+
+def _image_rows(image: dict[str, Any]) -> Iterator[Row]:
+    yield "Image", f"{image['content']}, P to {image['mode'].upper()}, towards {image['azimuth']:g}°", ""
+    for key, unit in (("distance", " m"), ("crossline", " m"), ("depth", " m"), ("two_way_time", " s")):
+        if key in image:
+            yield key.replace("_", " ").capitalize(), _span(image[key], unit), ""
+
+
+def _geometry_rows(summary: dict[str, Any]) -> Iterator[Row]:
     provenance = summary["origins"]
     yield "Components", ", ".join(f"{name} ({n})" for name, n in summary["components"].items()), provenance["component"]
     yield "Auxiliary traces", str(summary["auxiliary_traces"]), ""

@@ -6,8 +6,10 @@ import stat
 import sys
 import tempfile
 import weakref
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import IO, BinaryIO, Self
 
@@ -16,6 +18,7 @@ from vspsep_cli.formats.positioned import read_at
 from vspsep_cli.survey.products import Table
 
 STANDARD_STREAM = Path("-")
+_PIECES, _PIECE_SIZE = 16, 4096  # of a file, in bytes, for its fingerprint
 
 
 class Source:
@@ -48,24 +51,28 @@ class Source:
         if read_at(self._descriptor, buffer, position) < len(buffer):
             raise DataError(f"{self.name} got shorter while it was being read")
 
-    def __getstate__(self) -> tuple[str, Path, tuple[int, int]]:
+    def __getstate__(self) -> tuple[str, Path, tuple[int, ...]]:
         if self._path is None:
             raise DataError(f"{self.name} is not a file that another process can open")
-        return self.name, self._path, self._version
+        return self.name, self._path, self._fingerprint
 
-    def __setstate__(self, state: tuple[str, Path, tuple[int, int]]) -> None:
-        self.name, self._path, version = state
+    def __setstate__(self, state: tuple[str, Path, tuple[int, ...]]) -> None:
+        self.name, self._path, fingerprint = state
         with blamed_on(self._path, DataError), opened(self._path) as stream:
             self._hold(_seekable_descriptor(stream))
-        if self._version != version:
+        if self._fingerprint != fingerprint:
             raise DataError(f"{self._path} is not the file that the run began with")
+
+    @cached_property
+    def _fingerprint(self) -> tuple[int, ...]:
+        """Its size, its time in the whole seconds that network disks keep, and a checksum of pieces all through it."""
+        pieces = (self.read(self.size * number // _PIECES, _PIECE_SIZE) for number in range(_PIECES))
+        return self.size, int(os.fstat(self._descriptor).st_mtime), zlib.crc32(b"".join(pieces))
 
     def _hold(self, descriptor: int) -> None:
         self._descriptor = descriptor
         weakref.finalize(self, os.close, descriptor)
-        status = os.fstat(descriptor)
-        self.size = status.st_size
-        self._version = status.st_size, int(status.st_mtime)  # network disks round the time to seconds
+        self.size = os.fstat(descriptor).st_size
 
 
 def name_of(path: Path | Table) -> str:

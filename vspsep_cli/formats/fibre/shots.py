@@ -53,7 +53,7 @@ def clock_time(nanoseconds: int) -> datetime:
 
 def _seconds(cell: str) -> float:
     """Since 1970, from a date and time as ISO 8601 has them. With no zone they are UTC."""
-    if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d?:\d\d", cell):  # a bare number would pass for a date
+    if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d", cell):  # spreadsheets like to drop the seconds
         raise DataError(f"`{cell[:40]}` under `time` is not a date and time such as 2024-05-31T08:38:50.625Z")
     time = datetime.fromisoformat(cell.removesuffix("UTC").strip())
     return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()

@@ -9,8 +9,8 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.errors import SettingsError
 from vspsep_cli.formats.recordings.reader import FileReader
 from vspsep_cli.formats.segy import headers as trace
-from vspsep_cli.formats.segy import times
 from vspsep_cli.formats.segy.reader import SegyFile
+from vspsep_cli.formats.segy.times import TIME_BYTES
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.config.headers import Field
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather
@@ -39,10 +39,10 @@ def header_picks(survey: Survey) -> Callable[[Gather], Floats] | None:
 def _seconds(field: Field, file: SegyFile) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         values = file.column(field.byte, field.type).astype(float)
-        if field.scale is None and field.byte in times.TIME_BYTES and not field.is_float:
-            seconds = times.in_seconds(values, file.column(trace.TIME_SCALAR), file.layout.binary.revision)
-        else:
-            seconds = values * (field.scale or 1.0) / 1e3
+        is_standard_time = file.layout.binary.revision and field.byte in TIME_BYTES and not field.is_float
+        if field.scale is None and is_standard_time:
+            values = trace.scaled(values, file.column(trace.TIME_SCALAR))
+        seconds = values * (field.scale or 1.0) / 1e3
     return np.where(np.isfinite(seconds) & (seconds > 0), seconds, np.nan)  # contractors mark no pick by 0 or -999
 
 

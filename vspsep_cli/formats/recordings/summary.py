@@ -8,6 +8,7 @@ from segyio import TraceField
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.errors import VspsepError
+from vspsep_cli.formats.images import is_image, read_image
 from vspsep_cli.formats.recordings.index import Index
 from vspsep_cli.formats.recordings.inputs import Input, Inputs
 from vspsep_cli.formats.recordings.unused_fields import note_unused_fields
@@ -20,7 +21,7 @@ from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.gather import NO_ORIGIN, Traces
 from vspsep_cli.survey.trajectory import Trajectory
 
-_FIRST_VALUES = 6
+_FIRST_VALUES = 6  # traces whose values are shown, which is two levels of three components
 _FIELD_NAMES = {int(field): str(field) for field in TraceField.enums()}
 
 
@@ -37,6 +38,8 @@ def summarise(files: Sequence[Input], config: Config) -> dict[str, Any]:
         **amplitudes,
         "history": [str(step) for step in inputs.files[0].layout.history],
     }
+    if inputs.files[0].layout.is_ours and is_image(inputs.files[0]):
+        return summary | {"dead_traces": int((~live).sum()), "image": _image(inputs.files[0])}
     try:
         index = Index.of(inputs, config)
         note_unused_fields(inputs, index.table.origins)
@@ -123,6 +126,19 @@ def _geometry(index: Index, live: Mask) -> dict[str, Any]:
         "receiver_x": _span(stations.x),
         "receiver_y": _span(stations.y),
         "origins": index.provenance,
+    }
+
+
+def _image(file: SegyFile) -> dict[str, Any]:
+    image = read_image(file)
+    grid = image.grid
+    return {
+        "content": image.content.name.lower(),
+        "mode": image.mode.value,
+        "azimuth": grid.azimuth,
+        "distance": _span(grid.distances),
+        "crossline": _span(grid.crosslines),
+        "two_way_time" if grid.in_time else "depth": _span(grid.vertical),
     }
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Integers, Mask
 from vspsep_cli.diagnostics import warn
-from vspsep_cli.errors import SettingsError
+from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.formats.images import is_image
 from vspsep_cli.formats.recordings import trace_codes
 from vspsep_cli.formats.recordings.inputs import Inputs
 from vspsep_cli.formats.recordings.trace_codes import CODE_COMPONENTS
@@ -71,6 +72,8 @@ def place_flagged(component: Integers, level: Integers) -> Integers:
 
 
 def _file_kinds(file: SegyFile, label: Component | None, config: Config, located: bool) -> TraceKinds:
+    if file.layout.is_ours and is_image(file) and not label:
+        raise DataError(f"{file.name} is an image, which `vspsep plot` draws, and not a recording")
     codes = trace_codes.codes_of(file)
     named = {CODE_COMPONENTS[code] for code in np.unique(codes).tolist() if code in CODE_COMPONENTS}
     # One config serves a chain of commands, and each of them writes the standard's codes.

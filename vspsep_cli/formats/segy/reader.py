@@ -11,7 +11,7 @@ from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError, SettingsError, blamed_on
-from vspsep_cli.formats.segy import gains, samples, times
+from vspsep_cli.formats.segy import gains, samples
 from vspsep_cli.formats.segy import headers as trace
 from vspsep_cli.formats.segy.binary import Binary, Placing
 from vspsep_cli.formats.segy.columns import read_columns
@@ -70,9 +70,10 @@ class SegyFile:
         return np.where(np.isclose(delay, -lags), delay, delay - lags)
 
     def time(self, byte: int) -> Floats:
-        """One of the standard's times, in seconds."""
+        """One of the standard's times, in seconds. Byte 215 was anybody's before revision 1."""
         column = self.column if self.layout.is_ours else self.standard
-        return times.in_seconds(column(byte), column(trace.TIME_SCALAR), self.layout.binary.revision)
+        is_scaled = self.layout.binary.revision and trace.TIME_SCALAR not in self.layout.overrides.ignore
+        return (trace.scaled(column(byte), column(trace.TIME_SCALAR)) if is_scaled else column(byte)) / 1e3
 
     def column(self, byte: int, type_name: str | None = None) -> NDArray:
         """One of `FIELDS_READ`, or a field that the config names, for every trace."""

@@ -1,9 +1,8 @@
 """The times in a trace header. Bytes 95 to 114 are in milliseconds, under the one scalar in byte 215."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError
 from vspsep_cli.formats.segy import headers as trace
@@ -13,11 +12,6 @@ TIME_BYTES = range(95, 115, 2)  # uphole times, statics, lags, the delay and mut
 _SCALARS = (0, -10, -100, -1000, -10_000)
 _COARSE_SCALARS = (10, 100, 1000, 10_000)
 _LARGEST = 32767
-
-
-def in_seconds(times: NDArray, scalars: Integers, revision: int) -> Floats:
-    """Byte 215 was anybody's before revision 1."""
-    return (trace.scaled(times, scalars) if revision else times) / 1e3
 
 
 def drop_foreign_scalars(headers: Bytes) -> None:

@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.diagnostics import warn
 from vspsep_cli.errors import DataError
 from vspsep_cli.formats.positioned import read_at, write_at
 from vspsep_cli.formats.segy import headers as trace
@@ -100,13 +101,17 @@ class SegyWriter:
         os.ftruncate(self._descriptor, self._position(len(slots)))
 
     def finish(self) -> None:
-        """Put the input's trailers after the last trace. A revision that knows none gets none."""
-        if self._template and self._template.layout.trailers and self._input_revision == 2:
-            end = os.fstat(self._descriptor).st_size
-            write_at(self._descriptor, memoryview(self._template.trailers()), end)
-            self._binary[Binary.TRAILERS] = self._template.layout.trailers
-            self._binary[Binary.TRACE_COUNT] = (end - self._position(0)) // (self._position(1) - self._position(0))
-            self._write_file_headers()
+        """Put the input's trailers after the last trace."""
+        if not (self._template and self._template.layout.trailers):
+            return
+        if self._input_revision < 2:
+            warn(f"the text after the last trace of {self._template.name} is left out, as its revision allows none")
+            return
+        end = os.fstat(self._descriptor).st_size
+        write_at(self._descriptor, memoryview(self._template.trailers()), end)
+        self._binary[Binary.TRAILERS] = self._template.layout.trailers
+        self._binary[Binary.TRACE_COUNT] = (end - self._position(0)) // (self._position(1) - self._position(0))
+        self._write_file_headers()
 
     def _position(self, slot: int) -> int:
         length = self.shape[0] if self.shape else 0

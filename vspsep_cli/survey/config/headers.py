@@ -9,6 +9,9 @@ from vspsep_cli.survey.config.section import Section
 
 Byte = Annotated[int, Meta(ge=1, le=239)]
 Codes = int | list[int] | None
+WarnedByte = Literal[
+    31, 33, 35, 99, 101, 103, 105, 107, 121, 123, 125, 169, 203, 205, 215, 217, 3249, 3251, 3253, 3257, 3259, 3513
+]
 SampleFormat = Literal[
     "ibm", "ieee", "ieee64", "int8", "int16", "int24", "int32", "int64", "uint8", "uint16", "uint24", "uint32", "uint64"
 ]
@@ -84,7 +87,7 @@ class Format(Section, frozen=True):
     units: Literal["metres", "feet"] | None = None
     start: float | None = None
     apply: tuple[Literal[105, 107, 121, 169, 205], ...] = ()
-    ignore: tuple[int, ...] = ()
+    ignore: tuple[WarnedByte, ...] = ()
 
 
 class Polarity(Section, frozen=True):
