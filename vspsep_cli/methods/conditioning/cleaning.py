@@ -1,6 +1,6 @@
 """Find and repair a recording's troubles, one kind after another. A trace with none keeps every bit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,12 +18,14 @@ from vspsep_cli.methods.conditioning.repairs.out_of_band import repair_out_of_ba
 from vspsep_cli.methods.conditioning.repairs.polarity import repair_polarity
 from vspsep_cli.methods.conditioning.repairs.ringing import repair_ringing
 from vspsep_cli.methods.conditioning.repairs.spikes import repair_spikes
-from vspsep_cli.methods.conditioning.repairs.steel import repair_steel
+from vspsep_cli.methods.conditioning.repairs.steel import repair_cable, repair_casing
 from vspsep_cli.methods.conditioning.repairs.working import Finding, Trouble, WorkingTraces
 from vspsep_cli.methods.conditioning.settings import CleanSettings
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
+
+Repair = Callable[[WorkingTraces], list[Finding]]
 
 _EVERY_KIND = CleanSettings()
 _DONE = {
@@ -98,38 +100,63 @@ class Cleaned(Result):
 
 @method
 def clean(gather: Gather, settings: CleanSettings = _EVERY_KIND) -> Cleaned:
-    components, findings = dict(gather.components), {name: list[Finding]() for name in gather.components}
-    for name, recorded in gather.components.items():
-        if not recorded.live.any():
-            continue
-        scale = np.float32(amplitude_scale(recorded.samples))
-        traces = WorkingTraces(recorded.live_samples / scale, gather.stations[recorded.live], gather.interval, name)
-        for repair in _repairs(settings, name):
-            findings[name] += repair(traces)
+    live = [name for name, traces in gather.components.items() if traces.live.any()]
+    scales = {name: _scale(gather, name) for name in live}
+    samples: dict[Component | None, Floats] = {name: gather[name].live_samples / scales[name] for name in live}
+    working = {
+        name: WorkingTraces(
+            samples[name],
+            gather.stations[gather[name].live],
+            gather.interval,
+            name,
+            samples.get(_partner(gather, name)),
+        )
+        for name in live
+    }
+    findings = {name: list[Finding]() for name in gather.components}
+    for repair, is_wanted, on_geophones, on_fibres in _in_order(settings):
+        for name, traces in working.items():
+            if is_wanted and (on_fibres if name.on_fibre else on_geophones):
+                findings[name] += repair(traces)
+    components = dict(gather.components)
+    for name, traces in working.items():
         if findings[name]:
-            components[name] = recorded.with_live_samples(np.multiply(traces.samples, scale, out=traces.samples))
+            components[name] = gather[name].with_live_samples(np.multiply(traces.samples, scales[name], traces.samples))
             _note(findings[name], traces)
     return Cleaned(gather, gather.with_components(components), findings)
 
 
-def _repairs(settings: CleanSettings, component: Component) -> Iterator[Callable[[WorkingTraces], list[Finding]]]:
-    """The recorder's troubles come off first, as they went on last; then those that need sound neighbours."""
-    fibre = component.on_fibre
-    in_order = (
-        (repair_spikes, settings.spikes),
-        (repair_clipping, settings.clipping),
-        (repair_bias, settings.bias),
-        (repair_hum, settings.hum),
-        (repair_out_of_band, settings.out_of_band),
-        (repair_common_mode, settings.common_mode and fibre),
-        (repair_fading, settings.fading and fibre),
-        (repair_polarity, settings.reversals and not fibre),
-        (repair_ringing, settings.ringing and not fibre),
-        (repair_bursts, settings.bursts),
-        (repair_steel, settings.cable if fibre else settings.casing),
-        (repair_polarity, settings.reversals and not fibre),  # again, for levels that other troubles hid
+def _partner(gather: Gather, name: Component) -> Component | None:
+    """The other horizontal of a tool that may spin, if it is live at the same stations."""
+    other = {Component.H1: Component.H2, Component.H2: Component.H1}.get(name)
+    return other if other and other in gather and np.array_equal(gather[name].live, gather[other].live) else None
+
+
+def _scale(gather: Gather, name: Component) -> np.float32:
+    return np.float32(amplitude_scale(gather[name].samples, gather[_partner(gather, name) or name].samples))
+
+
+def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool], ...]:
+    """Each repair, whether it is wanted, and whether it suits geophones and fibres.
+
+    The recorder's troubles come off first, as they went on last. Those that need sound neighbours follow.
+    """
+    both, geophones, fibres = (True, True), (True, False), (False, True)
+    return (
+        (repair_spikes, settings.spikes, *both),
+        (repair_clipping, settings.clipping, *both),
+        (repair_bias, settings.bias, *both),
+        (repair_hum, settings.hum, *both),
+        (repair_out_of_band, settings.out_of_band, *both),
+        (repair_common_mode, settings.common_mode, *fibres),
+        (repair_fading, settings.fading, *fibres),
+        (repair_polarity, settings.reversals, *geophones),
+        (repair_ringing, settings.ringing, *geophones),
+        (repair_bursts, settings.bursts, *both),
+        (repair_cable, settings.cable, *fibres),
+        (repair_casing, settings.casing, *geophones),
+        (repair_polarity, settings.reversals, *geophones),  # again, for levels that other troubles hid
     )
-    return (repair for repair, wanted in in_order if wanted)
 
 
 def _note(findings: list[Finding], traces: WorkingTraces) -> None:

@@ -25,6 +25,8 @@ _DEFAULTS = StackSettings()
 _SAME_PLACE = 5.0  # m; receivers further apart than this are not one that was surveyed twice
 _TREND_LEVELS = 5  # whose first breaks settle the time of a level with two shots
 _LEAST_SHIFT = 0.002  # periods; picks are no better than this
+_LEFT_BY_A_SHIFT = 0.5  # the most of a shot's misfit that a shift may leave
+_FAR_SHIFT = 0.9  # the correlation that a shift of over half a period must reach, since noise is mispicked that far
 _ARRIVAL_PERIODS = 1.5  # on each side of the first arrival's peak, over which shots are compared
 _NOISY = 4.0  # times the usual shot's ratio of background to first arrival
 _LEAST_NOISE = 0.01  # of the first arrival; a background below it is no fault
@@ -125,15 +127,21 @@ def _level_times(depths: Floats, peaks: list[Floats]) -> Floats:
 
 
 def _aligned(shots: Floats, shifts: Floats, arrival: Mask, period: float) -> Floats:
-    """Shift each shot, unless that makes it less like the rest, which means that its pick was wrong."""
+    """Shift each shot, if that makes it more like the rest. If not, its pick was wrong."""
     moving = np.abs(shifts) > _LEAST_SHIFT * period
     if not moving.any():
         return shots
     shifted = shots.copy()
     shifted[moving] = delayed(shots[moving], shifts[moving, None], 1.0)
-    usual = np.median(shifted[..., arrival], axis=0)
-    before, after = (_unit(version[..., arrival]) @ usual.ravel() for version in (shots, shifted))
-    return np.where((after > before)[:, None, None], shifted, shots)
+    before, after = (_correlations(version[..., arrival]) for version in (shots, shifted))
+    # Noise can always be lined up a little better, so a shift must remove a good part of the misfit.
+    better = (1 - after < _LEFT_BY_A_SHIFT * (1 - before)) & ((np.abs(shifts) < period / 2) | (after > _FAR_SHIFT))
+    return np.where(better[:, None, None], shifted, shots)
+
+
+def _correlations(shots: Floats) -> Floats:
+    """Each shot's correlation with the median one."""
+    return _unit(shots) @ _unit(np.median(shots, axis=0)[None])[0]
 
 
 def _gains(shots: Floats, live: Mask, arrival: Mask) -> Floats:

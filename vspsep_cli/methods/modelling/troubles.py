@@ -171,7 +171,7 @@ def _hum(samples: Floats, scene: _Scene, random: np.random.Generator) -> Floats:
     pickup = scene.troubles.hum * scene.size * random.lognormal(0, 0.5, (len(samples), 1))
     for harmonic, size in _HARMONICS.items():
         phases = random.uniform(0, 2 * np.pi, pickup.shape)
-        if harmonic * mains < 0.5 / scene.gather.interval:
+        if harmonic * mains < 0.4 / scene.gather.interval:  # the recorder's anti-alias filter stops the rest
             samples = samples + size * pickup * np.sin(2 * np.pi * harmonic * mains * scene.times + phases)
     return samples
 

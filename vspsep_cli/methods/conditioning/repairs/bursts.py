@@ -1,10 +1,19 @@
 """Bursts: noise on one level, for a while, that the levels around it do not record."""
 
+from functools import partial
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from vspsep_cli.core.arrays import Floats, Integers, Mask
-from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, is_dense, nearest, predicted
+from vspsep_cli.methods.conditioning.repairs.neighbours import (
+    SLOWEST,
+    errors_of_interpolation,
+    is_dense,
+    nearest,
+    predicted,
+    turns_alike,
+)
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
     Finding,
@@ -16,8 +25,6 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     running_power,
     runs,
 )
-from vspsep_cli.signal.band import Band
-from vspsep_cli.signal.prediction import interpolation_errors
 from vspsep_cli.signal.trends import neighbourhoods
 
 _COMPARED = 7  # levels, with the one that is judged
@@ -29,7 +36,7 @@ _STEP_ORDER = 5  # of the filter along the levels that shows this
 _FEWEST_IN_STEP = 20  # levels, to learn that filter from
 _OUT_OF_STEP = 6.0  # times the median of that filter's errors on the other levels
 _NOTICEABLE = 0.02  # the least error, over the power of the wave
-_MOST_OUT_OF_STEP = 6  # levels that are looked into for this reason alone, since each takes time
+_MOST_FALSE_ALARMS = 3  # among such levels, the worst first, after which no more time is spent on them
 _OWN_ERROR = 20.0  # times the error with which the levels on both sides are predicted, which then shows a burst
 _UNEXPLAINED = 3.0  # times the expected error of the prediction: where a burst starts and ends
 _BEST_PREDICTION = 0.01  # the least error that is expected of it, over the neighbours' power
@@ -40,15 +47,20 @@ def repair_bursts(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array:
         return []
     power = block_power(traces.samples, block)
-    usual = _among_others(traces, power)[:, -2][traces.level]
+    usual = _among_others(traces, traces.with_partner(partial(block_power, size=block)))[:, -2][traces.level]
     loud = _loud(traces, power, usual)
     out_of_step = _out_of_step(traces, usual, np.count_nonzero(loud, axis=1) == 0)
-    usable, findings = np.count_nonzero(loud | out_of_step, axis=1) == 0, []
-    for row in [*np.flatnonzero(loud.any(axis=1)).tolist(), *np.flatnonzero(out_of_step.any(axis=1)).tolist()]:
-        sure, doubtful = (np.repeat(blocks[row], block)[:length] for blocks in (loud, out_of_step))
-        spans = _mend(traces, row, sure, doubtful, usable)
+    doubtful = np.argsort(-out_of_step.max(axis=1))[: np.count_nonzero(out_of_step.max(axis=1) > 1)]
+    usable, findings = np.count_nonzero(loud | (out_of_step > 1), axis=1) == 0, []
+    false_alarms = 0
+    for row in [*np.flatnonzero(loud.any(axis=1)).tolist(), *doubtful.tolist()]:
+        sure, likely = (np.repeat(blocks, block)[:length] for blocks in (loud[row], out_of_step[row] > 1))
+        spans = _mend(traces, row, sure, likely, usable)
         findings += [Finding(Trouble.BURST, row, span.start, span.stop - 1) for span in spans]
         usable[row] = True
+        false_alarms += not spans and not sure.any()
+        if false_alarms == _MOST_FALSE_ALARMS:
+            break
     return findings
 
 
@@ -66,25 +78,30 @@ def _loud(traces: WorkingTraces, power: Floats, usual: Floats) -> Mask:
     strongest = usual.max(axis=1) + TINY
     # A level that is louder from end to end has a gain of its own, which is no burst.
     gains = np.maximum(np.minimum(np.median(power / (usual + TINY), axis=1), power.max(axis=1) / strongest), 1)
-    limit = _LOUD * (_SPINNING if traces.may_spin else 1) * (gains[:, None] * usual + _FAINT * strongest[:, None])
+    limit = _LOUD * (gains[:, None] * usual + _FAINT * strongest[:, None])
+    if traces.may_spin and traces.partner is None:
+        limit *= _SPINNING
     # Waves along the surface, and the source's near field, do die away from one level to the next.
     shallow = traces.stations.depth < np.nan_to_num(traces.stations.source_depth) + traces.wavelength
     return (power > limit) & ~(shallow & (traces.level < 2))[:, None]
 
 
-def _out_of_step(traces: WorkingTraces, usual: Floats, searched: Mask) -> Mask:
-    found = np.zeros(usual.shape, bool)
-    if traces.may_spin or is_dense(traces) or not _FEWEST_IN_STEP <= len(usual) == traces.level[-1] + 1:
-        return found
-    band = Band.whole(traces.samples.shape[1], 1.0, padding=4 * traces.period)
-    errors = band.inverse(interpolation_errors(band.forward(traces.samples), _STEP_ORDER))
+def _out_of_step(traces: WorkingTraces, usual: Floats, searched: Mask) -> Floats:
+    """Over 1 in the blocks that are."""
+    if is_dense(traces) or not _FEWEST_IN_STEP <= len(usual) == traces.level[-1] + 1:
+        return np.zeros(usual.shape)
+    if traces.partner is None:
+        errors = errors_of_interpolation(traces.samples, _STEP_ORDER, traces.period)
+    else:
+        motion = traces.samples + 1j * traces.partner
+        turns = turns_alike(motion, traces.along, traces)
+        parts = (motion * turns).real, (motion * turns).imag
+        radial, transverse = (errors_of_interpolation(part, _STEP_ORDER, traces.period) for part in parts)
+        errors = ((radial + 1j * transverse) / turns).real
     power = block_power(errors, round(traces.period))
     others = _among_others(traces, power)
     floor = _NOTICEABLE * usual + 100 * _FAINT * usual.max(axis=1, keepdims=True) + TINY
-    scores = power / np.maximum(_OUT_OF_STEP * others[:, 1], floor) * (power > others[:, -1]) * searched[:, None]
-    rows = np.argsort(-scores.max(axis=1))[:_MOST_OUT_OF_STEP]
-    found[rows] = scores[rows] > 1
-    return found
+    return power / np.maximum(_OUT_OF_STEP * others[:, 1], floor) * (power > others[:, -1]) * searched[:, None]
 
 
 def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: Mask) -> list[slice]:
@@ -93,7 +110,7 @@ def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: M
     if len(near) < 2:
         return []
     prediction = predicted(traces, row, usable)
-    around = running_power(traces.samples[near], traces.period)
+    around = traces.with_partner(lambda samples: running_power(samples[near], traces.period))
     signal, noise = around.mean(axis=0) + TINY, np.median(background(around))
     misfit = running_power(trace - prediction, traces.period) + TINY
     strong = signal >= np.quantile(signal, 0.7)

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from vspsep_cli.core.arrays import Complexes, Floats, Mask, single_angles
+from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask, single_angles
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, peaks, sampled
 from vspsep_cli.signal.excerpts import summits
@@ -41,11 +41,12 @@ class _Line:
     amplitudes: Complexes
     significance: Floats
 
-    def is_there(self, samples: Floats) -> bool:
+    def is_there(self, samples: Floats, starts: Integers) -> bool:
         """It must be significant, and there from the start: a long reverberation begins with the first arrival."""
-        first_cycle = samples[:, : max(round(1 / self.frequencies[0]), 8)]
+        times = starts[:, None] + np.arange(max(round(1 / self.frequencies[0]), 8))
+        first_cycle = np.take_along_axis(samples, np.minimum(times, samples.shape[1] - 1), axis=1)
         at_start = np.square(first_cycle).mean(axis=1) > _AT_THE_START * np.square(np.abs(self.amplitudes)) / 2
-        significance = self.significance * (at_start | ~first_cycle.any(axis=1))
+        significance = self.significance * at_start
         widespread = len(significance) >= 4 and np.median(significance) > _WIDESPREAD
         return bool(widespread or significance.max() > _SURE)
 
@@ -94,6 +95,7 @@ def _frequencies(samples: Floats, frame: float) -> list[float]:
     """Of the lines, in cycles per sample. They are taken out of `samples`."""
     found: list[float] = []
     length, muted = samples.shape[1], _muted(samples)
+    starts = muted.argmin(axis=1) + round(frame / 2) * muted[:, 0]  # past any mute, and its taper
     for _ in range(_ROUNDS):
         before = len(found)
         for frequency in _prominent(samples, frame):
@@ -101,7 +103,7 @@ def _frequencies(samples: Floats, frame: float) -> list[float]:
             if too_slow or any(abs(frequency - other) * length < 2 for other in found):
                 continue
             line = _fitted(samples, frequency, frame, muted)
-            if line.is_there(samples):
+            if line.is_there(samples, starts):
                 line.add_to(samples, -1)
                 found.append(float(np.median(line.frequencies[line.present])))
         if len(found) == before:

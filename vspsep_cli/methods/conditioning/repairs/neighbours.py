@@ -1,11 +1,16 @@
 """What a trace should hold, by the levels around it."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
-from vspsep_cli.methods.conditioning.repairs.working import TINY, WorkingTraces
+from vspsep_cli.methods.conditioning.repairs.working import TINY, WorkingTraces, running_power
+from vspsep_cli.signal.band import Band
+from vspsep_cli.signal.prediction import interpolation_errors
 from vspsep_cli.signal.spectra import energy_quantile
 
 SLOWEST = 900.0  # m/s along the hole; slower than tube waves and most S waves
@@ -16,6 +21,8 @@ _NUGGET = 0.003  # the share of a dense level's power that is taken to be its ow
 _FRAME = 10  # periods, within which the same plane waves are taken to cross the neighbours
 _REWEIGHTINGS = 6
 _LEAST_NOISE = 1e-4  # of a frame's power
+_HIGHEST = 4.0  # times the dominant frequency; nothing above it is predicted
+_SLIGHT = 0.01  # of the horizontal power; less across its main direction is not worth predicting
 _MOST_SLOWNESSES = 301
 
 
@@ -36,9 +43,50 @@ def predicted(traces: WorkingTraces, row: int, usable: Mask) -> Floats:
     if len(near) < 2:
         return np.zeros(traces.samples.shape[1])
     apart = traces.along[near] - traces.along[row]
+    if traces.partner is None:
+        return _from_neighbours(traces, traces.samples[near], apart)
+    motion = traces.samples[near] + 1j * traces.partner[near]
+    motion *= turns_alike(motion, apart, traces)
+    parts = (motion.real, motion.imag) if motion.imag.var() > _SLIGHT * motion.real.var() else (motion.real,)
+    both = np.column_stack([_from_neighbours(traces, part, apart) for part in parts])
+    return _facing_as(traces.samples[row], both, traces.period)
+
+
+def _from_neighbours(traces: WorkingTraces, samples: Floats, apart: Floats) -> Floats:
     if is_dense(traces):
-        return _smooth_weights(apart / (_SMOOTH_OVER * traces.wavelength)) @ traces.samples[near]
-    return _by_plane_waves(traces.samples[near].astype(float), apart / traces.interval, traces.period)
+        return _smooth_weights(apart / (_SMOOTH_OVER * traces.wavelength)) @ samples
+    return _by_plane_waves(samples.astype(float), apart / traces.interval, traces.period)
+
+
+def turns_alike(motion: Complexes, along: Floats, traces: WorkingTraces) -> Complexes:
+    """For horizontal motion h1 + i h2, the factors that turn each level to match the one above.
+
+    They leave the most motion on the real axis.
+    """
+    length, turns = motion.shape[1], np.ones((len(motion), 1), np.complex64)
+    spectra = fft.fft(motion, fft.next_fast_len(2 * length))
+    for above, below in pairwise(np.argsort(along)):
+        reach = min(int((along[below] - along[above]) / SLOWEST / traces.interval) + 1, length - 1)
+        correlations = fft.ifft(spectra[above] * spectra[below].conj())[np.arange(-reach, reach + 1)]
+        turns[below] = turns[above] * np.exp(1j * np.angle(correlations[np.abs(correlations).argmax()]))
+    return turns * np.exp(-0.5j * np.angle(np.square(motion * turns).sum()))
+
+
+def errors_of_interpolation(samples: Floats, order: int, period: float) -> Floats:
+    """What evenly spaced levels hold that a filter along all of them does not predict. It is rough, but quick."""
+    band = Band.whole(samples.shape[1], 1.0, padding=4 * period)
+    band = replace(band, count=min(band.count, round(_HIGHEST * band.length / period)))
+    return band.inverse(interpolation_errors(band.forward(samples), order))
+
+
+def _facing_as(trace: Floats, both: Floats, period: float) -> Floats:
+    """The mix of the columns that best fits the trace, where the trace is sound."""
+    weights: Floats = np.ones(len(trace))
+    for _ in range(4):
+        mix = both @ np.linalg.lstsq(both * weights[:, None], trace * weights)[0]
+        misfit = running_power(trace - mix, period)
+        weights = (misfit + 1e-3 * misfit.mean() + TINY) ** -0.5
+    return mix
 
 
 def interpolate(traces: WorkingTraces, rows: list[int]) -> None:
@@ -65,7 +113,9 @@ def _by_plane_waves(samples: Floats, apart: Floats, period: float) -> Floats:
     margin = hop // 2  # of zeros on each side, into which a shifted frame may move
     size = 2 * (hop + margin)
     spectra = fft.rfft(np.pad(frames, ((0, 0), (0, 0), (margin, margin)))).transpose(1, 2, 0)
-    count = min(energy_quantile(np.square(np.abs(spectra)).sum(axis=(0, 2)), 0.9999) + 2, round(5 * size / period))
+    count = min(
+        energy_quantile(np.square(np.abs(spectra)).sum(axis=(0, 2)), 0.9999) + 2, round(_HIGHEST * size / period)
+    )
     frequencies = fft.rfftfreq(size)[:count]
 
     cycles_across = np.ptp(apart) / SLOWEST * 2 / period

@@ -15,7 +15,9 @@ _FRAMES = 12  # side by side in a record
 _SHORTEST_FRAME = 32  # samples
 _CLEAR = 4.0  # the arrival's power over the background's, at its best frequency, below which no band can be told
 _FADED_OUT = 1.5  # the same, at the edge of its band
-_MARGIN, _STOP = 1.2, 1.6  # times that edge: where the high cut starts and ends
+_NEGLIGIBLE = 1e-4  # of the arrival's peak power, which is another edge
+_MARGIN = 1.2  # times the first edge, where the high cut starts
+_STOP = 1.15  # times its start, where it ends
 _MUCH = 0.02  # of the gather's energy; less noise than this is left alone
 _STEADY = 2.5  # the most power of steady noise in one frame, over that in the median one
 _SWELL = 0.3  # of the signal's best frequency, below which swell and drift are sought
@@ -29,7 +31,7 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
         return []
     some = sampled(samples, _TRACES_SAMPLED)
     some = some / (some.std(axis=1, keepdims=True) + TINY)
-    frame_frequencies, contrast = _arrival_over_background(some)
+    frame_frequencies, contrast, signal = _arrival_over_background(some)
     best = int(contrast.argmax())
     if contrast[best] < _CLEAR:
         return []
@@ -38,10 +40,13 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
     power = np.square(spectra).mean(axis=0)
     response, edges = np.ones(length), []
 
-    top = frame_frequencies[_top_of_band(contrast, best)]
-    high_cut = ramp(frequencies, _STOP * top, _MARGIN * top)
+    top = _top_of_band(contrast, best)
+    # Where noise hides the signal's edge, the signal may go on a little further.
+    last = 1 + np.flatnonzero(signal[: top + 1] >= _NEGLIGIBLE * signal[: top + 1].max()).max(initial=best)
+    edge = frame_frequencies[last] if last < top else _MARGIN * frame_frequencies[top]
+    high_cut = ramp(frequencies, _STOP * edge, edge)
     if power @ np.square(1 - high_cut) > _MUCH * power.sum() and _is_steady(spectra * (1 - high_cut)):
-        response, edges = response * high_cut, [_MARGIN * top]
+        response, edges = response * high_cut, [edge]
     if bottom := _top_of_swell(spectra, frequencies, frame_frequencies[best], power @ np.square(response)):
         response, edges = response * ramp(frequencies, 0.7 * bottom, 1.3 * bottom), [1.3 * bottom, *edges]
     for rows in chunks(len(samples) if edges else 0, 256):
@@ -49,16 +54,17 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
     return [Finding(Trouble.OUT_OF_BAND, frequency=edge / traces.interval) for edge in edges]
 
 
-def _arrival_over_background(samples: Floats) -> tuple[Floats, Floats]:
-    """Frequencies in cycles per sample, and at each the power of the strongest frame over that of a usual one."""
+def _arrival_over_background(samples: Floats) -> tuple[Floats, Floats, Floats]:
+    """Frequencies in cycles per sample; at each, the strongest frame's power over a usual one's; and its excess."""
     size = max(samples.shape[1] // _FRAMES, _SHORTEST_FRAME)
     frames = sliding_window_view(np.diff(samples), size, axis=1)[:, :: size // 4]  # the difference holds swell down
     power = np.square(np.abs(fft.rfft(frames * np.hanning(size).astype(np.float32))))
     power = uniform_filter1d(power, 3, axis=2)
-    ratios = np.maximum(power, 0) / (np.median(power, axis=1, keepdims=True) + 1e-12 * power.max() + TINY)
-    strongest = ratios.mean(axis=2).argmax(axis=1)
-    contrast = np.median(ratios[np.arange(len(samples)), strongest], axis=0)
-    return fft.rfftfreq(size), uniform_filter1d(contrast, 3)
+    usual = np.median(power, axis=1) + 1e-12 * power.max() + TINY
+    arrival = power[np.arange(len(samples)), (power / usual[:, None]).mean(axis=2).argmax(axis=1)]
+    frequencies = fft.rfftfreq(size)
+    excess = np.median(arrival - usual, axis=0) / np.square(np.sin(np.pi * np.maximum(frequencies, frequencies[1])))
+    return frequencies, uniform_filter1d(np.median(arrival / usual, axis=0), 3), excess
 
 
 def _top_of_band(contrast: Floats, best: int) -> int:

@@ -96,8 +96,20 @@ def _extent(trace: Floats, time: int, whitener: Floats, smallest: float) -> Inte
     lost, size = best
     if min(lost[0], len(trace) - 1 - lost[-1]) < _ORDER and size < _AT_AN_END * smallest:
         return None
+    if _is_clipping(trace, lost, size, whitener):
+        return None
     steps = np.abs(np.diff(trace[max(lost[0] - 1, 0) : lost[-1] + 2]))
     return lost if min(steps[0], steps[-1]) > _SHARPNESS * size or _is_small_beside(trace, lost, size) else None
+
+
+def _is_clipping(trace: Floats, lost: Integers, size: float, whitener: Floats) -> bool:
+    """Whether it is the corner of a flat top, or a peak that falls short of its prediction."""
+    near = trace[max(lost[0] - _WIDEST, 0) : lost[-1] + _WIDEST + 1]
+    if ((np.diff(near) == 0) & (np.abs(near[1:]) > size)).any():
+        return True
+    values = trace[lost]
+    is_peak = np.abs(values).min() == np.abs(trace).max()
+    return bool(is_peak and (filled(trace, lost, whitener) / values > 1).all())
 
 
 def _is_small_beside(trace: Floats, lost: Integers, size: float) -> bool:
@@ -111,4 +123,5 @@ def _are_an_arrival(samples: Floats, spikes: list[tuple[int, Integers]]) -> bool
     if len(peak_times) < max(len(samples) / 4, 3):
         return False
     times = np.array(list(peak_times.values()))
-    return bool(np.ptp(times) > 0 and np.median(np.abs(np.diff(times, 2))) <= 0.02 * samples.shape[1])
+    moves = np.mean(times == np.median(times)) < 0.5  # an electrical pulse reaches all traces at once
+    return bool(moves and np.median(np.abs(np.diff(times, 2))) <= 0.02 * samples.shape[1])

@@ -1,5 +1,6 @@
 """What every repair works on, and what it reports."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -52,6 +53,7 @@ class WorkingTraces:
     stations: Stations
     interval: float
     component: Component
+    partner: Floats | None = None  # for h1 and h2, the other one's samples as they now are
     interpolated: list[int] = field(default_factory=list)  # the rows that were replaced from their neighbours
 
     @property
@@ -71,6 +73,10 @@ class WorkingTraces:
     def may_spin(self) -> bool:
         """Whether the sensor may point another way at each level."""
         return self.component in (Component.H1, Component.H2)
+
+    def with_partner(self, power_of: Callable[[Floats], Floats]) -> Floats:
+        """A power that does not depend on which way the tool faces."""
+        return power_of(self.samples) + (0 if self.partner is None else power_of(self.partner))
 
     @cached_property
     def period(self) -> float:

@@ -1,0 +1,184 @@
+"""Each trouble is added to a known recording, and the error that is left is held against the upgoing waves."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks.scoring import decibels
+from benchmarks.surveys import offset_survey, sea_bed_survey, walkaway_survey
+from tests.pulses import INTERVAL, TIMES, WAVELET, gather_of, noise, pulses
+from vspsep_cli.diagnostics import held_back
+from vspsep_cli.methods.conditioning.cleaning import Repaired, clean
+from vspsep_cli.methods.conditioning.settings import CleanSettings
+from vspsep_cli.methods.modelling.imperfections import turned
+from vspsep_cli.methods.modelling.troubles import with_troubles
+from vspsep_cli.signal.sweeps import linear_sweep
+from vspsep_cli.survey.config.troubles import Troubles
+
+
+@cache
+def well(name="z", count=30, spacing=12.0):
+    """A gather with a little noise, and its upgoing waves."""
+    depths = 500 + spacing * np.arange(count)
+    times, sizes = depths / 2400, 500 / depths[:, None]
+    down = sizes * (pulses(times) + 0.1 * pulses(times + 0.13))
+    up = sizes * sum(size * pulses(two_way - times) for two_way, size in ((0.8, 0.1), (0.88, -0.08), (0.97, 0.1)))
+    return gather_of(depths, **{name: down + up + noise(up.shape, 3e-4)}), up
+
+
+def fibre():
+    return well("strain-rate", 160, 2.0)
+
+
+def spoiled(gather, seed=0, **troubles):
+    return with_troubles(gather, Troubles(**troubles), np.random.default_rng(seed))
+
+
+def with_samples(gather, samples):
+    return gather.map(lambda traces: traces.with_samples(samples))
+
+
+def samples_of(gather):
+    return np.concatenate([traces.samples for traces in gather.components.values()])
+
+
+def cleaned(gather, **settings):
+    with held_back():
+        return clean(gather, CleanSettings(**settings))
+
+
+def margin(found, good, up):
+    """Of the upgoing waves over the error, in dB."""
+    return 10 * np.log10(np.sum(up**2) / (np.sum(np.square(samples_of(found) - samples_of(good), dtype=float)) + 1e-30))
+
+
+def troubles_in(result):
+    return {each.trouble for each in result.found(Repaired)}
+
+
+CASES = {
+    "spike": (well, {"spikes": 0.5}, "spikes", 50),
+    "clipping": (well, {"clipping": 0.8}, "clipping", 35),
+    "bias": (well, {"bias": 0.05}, "bias", 35),
+    "hum": (well, {"hum": 0.05, "mains": 60}, "hum", 30),
+    "out-of-band": (well, {"out_of_band": 0.1}, "out_of_band", 15),
+    "reversed": (well, {"reversed_levels": 0.1}, "reversals", 200),
+    "ringing": (well, {"ringing_levels": 0.1}, "ringing", 30),
+    "burst": (well, {"bursts": 0.1}, "bursts", 25),
+    "casing": (well, {"casing": 0.25}, "casing", 10),
+    "common-mode": (fibre, {"common_mode": 0.05}, "common_mode", 15),
+    "faded": (fibre, {"faded_channels": 0.06}, "fading", 35),
+    "cable": (fibre, {"cable_ringing": 0.15}, "cable", 20),
+}
+
+
+@pytest.mark.parametrize("trouble", CASES)
+def test_each_trouble_is_repaired_named_and_can_be_left(trouble):
+    survey, troubles, switch, floor = CASES[trouble]
+    good, up = survey()
+    recorded = spoiled(good, **troubles)
+    result = cleaned(recorded)
+    assert margin(recorded, good, up) < 3 and margin(result.cleaned, good, up) > floor
+    assert troubles_in(result) == set(result.table["trouble"]) == {trouble}
+    assert trouble not in troubles_in(cleaned(recorded, **{switch: False}))
+
+
+@pytest.mark.parametrize("trouble", ["spike", "reversed", "ringing", "burst", "faded"])
+def test_the_table_names_the_troubled_traces_and_the_rest_keep_every_bit(trouble):
+    survey, troubles, *_ = CASES[trouble]
+    good, _ = survey()
+    recorded = spoiled(good, 1, **troubles)
+    result, troubled = cleaned(recorded), samples_of(recorded - good).any(axis=1)
+    assert set(result.table["depth"]) == set(good.depths[troubled])
+    assert not samples_of(result.noise)[~troubled].any()
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1e20])
+def test_troubles_together_at_any_scale_beside_a_dead_level(scale):
+    good, up = well()
+    recorded = spoiled(good, 2, spikes=0.2, hum=0.03, ringing_levels=0.07, bursts=0.07, reversed_levels=0.03, bias=0.02)
+    alive = np.arange(len(up)) != 11
+    result = cleaned(recorded.map(lambda traces: traces.with_samples(scale * traces.samples).with_live(alive)))
+    assert not samples_of(result.cleaned)[11].any()
+    assert margin(with_samples(good, samples_of(result.cleaned) / scale).select(alive), good.select(alive), up) > 12
+
+
+def test_spikes_of_several_samples_at_the_ends_and_on_every_trace_at_once():
+    good, up = well()
+    samples = samples_of(good).copy()
+    samples[:, 30] += 2
+    samples[3, 200:203], samples[5, 0], samples[6, -1], samples[9, [250, 256]] = 5, -3, 3, [4, -1]
+    assert margin(cleaned(with_samples(good, samples)).cleaned, good, up) > 40
+
+
+def test_hum_whose_frequency_wanders_between_levels_and_a_tone_on_one_level():
+    good, up = well()
+    hertz = 3 * np.random.default_rng(0).uniform(49.9, 50.1, (len(up), 1))
+    hum = 0.05 * np.cos(2 * np.pi * hertz * TIMES + hertz * 100)
+    hum[7] += 0.1 * np.sin(2 * np.pi * 83 * TIMES)
+    result = cleaned(with_samples(good, samples_of(good) + hum))
+    assert margin(result.cleaned, good, up) > 35
+    assert result.found(Repaired)[0].frequencies == (83, 150)
+
+
+def test_swell_is_removed():
+    good, up = well()
+    swell = 0.5 * np.sin(2 * np.pi * 1.1 * TIMES + np.arange(len(up))[:, None])
+    assert margin(cleaned(with_samples(good, samples_of(good) + swell)).cleaned, good, up) > 5
+
+
+@pytest.mark.parametrize("troubles", [{"ringing_levels": 0.07}, {"bursts": 0.07}])
+def test_the_horizontals_of_a_spinning_tool(troubles):
+    radial, up = well("r")
+    good = turned(radial, np.random.default_rng(3).uniform(0, 360, len(up)))
+    assert margin(cleaned(spoiled(good, **troubles)).cleaned, good, up) > 20
+
+
+def good_gathers():
+    good, up = well()
+    samples, random = samples_of(good), np.random.default_rng(0)
+    offset = offset_survey(levels=36, samples=300, interval=0.004, peak=20.0, components=("z", "r")).shot.total
+    yield "plain", good
+    yield "fibre", fibre()[0]
+    yield (
+        "a soft bed on a fibre",
+        with_samples(fibre()[0], samples_of(fibre()[0]) * (1 + (np.arange(160)[:, None] // 30 == 2))),
+    )
+    yield "broadside on a fibre", with_samples(fibre()[0], pulses(np.full(160, 0.3)) + noise((160, 400), 0.003))
+    yield "noisy", with_samples(good, samples + noise(up.shape, 0.05))
+    yield "whole counts", with_samples(good, np.rint(60 * samples))
+    yield "uneven coupling", with_samples(good, samples * random.lognormal(0, 0.3, (len(up), 1)))
+    yield "tube waves", spoiled(good, tube_waves=2)
+    yield "a change of sign with depth", with_samples(good, samples * np.linspace(-0.5, 1, len(up))[:, None])
+    yield "pulses one sample long", with_samples(good, np.eye(len(up), 400, 100))
+    yield (
+        "a long reverberation",
+        with_samples(good, sum((-0.9) ** n * pulses(good.depths / 2400 + 0.02 * n) for n in range(40))),
+    )
+    sweep = linear_sweep("linear:8,200,0.5,0.03", INTERVAL).samples
+    yield (
+        "uncorrelated",
+        with_samples(
+            good, [np.roll(np.pad(sweep, (0, 150)), 50 + 2 * n) for n in range(len(up))] + noise(up.shape, 0.01)
+        ),
+    )
+    repeats = good.select(np.repeat(np.arange(12), 3))
+    yield "repeated shots", with_samples(repeats, pulses(repeats.depths / 2400 + random.normal(0, 0.003, 36)))
+    yield "one level", good.select(slice(1))
+    yield "no depths", replace(good, stations=good.stations.at_depth(np.nan))
+    yield "ten samples", gather_of(good.depths, z=WAVELET.at(TIMES[:10] - 0.01) * np.ones((len(up), 1)))
+    yield "offset", offset
+    yield "aliased", offset.select(slice(None, None, 3))
+    yield "walkaway", walkaway_survey(offsets=(300.0,), samples=600).shot.total
+    yield "sea bed", sea_bed_survey(offsets=(200.0,), samples=300).shot.total
+
+
+def test_good_data_pass_untouched_and_in_silence():
+    harmed = {}
+    for name, gather in good_gathers():
+        result = cleaned(gather)
+        if result.diagnostics or decibels(samples_of(result.cleaned), samples_of(gather)) < 300:
+            harmed[name] = troubles_in(result)
+    assert not harmed
