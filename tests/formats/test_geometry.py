@@ -174,6 +174,15 @@ def test_positions_from_the_config():
     assert (second.stations.offset[0], second.stations.azimuth[0]) == (200, 270)
 
 
+@pytest.mark.parametrize(
+    ("east", "kept"), [(0.5 * DEPTH, True), (0.5 * DEPTH + 9000, False), (90 * (LEVEL % 2), False)]
+)
+def test_a_well_head_in_the_config_leaves_the_path_that_leads_from_it(east, kept):
+    shots().with_headers({81: 100 * (WELL[0] + east), 37: 0}).write("in.sgy")
+    stations = opened(geometry={"well": {"x": WELL[0], "y": WELL[1]}}).stations
+    np.testing.assert_allclose(stations.x - WELL[0], kept * east[::2], atol=0.01)
+
+
 def test_a_missing_well_position_is_not_the_origin():
     shots().with_headers({81: 0, 85: 0}).write("in.sgy")
     stations = opened().stations

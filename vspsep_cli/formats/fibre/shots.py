@@ -53,6 +53,8 @@ def clock_time(nanoseconds: int) -> datetime:
 
 def _seconds(cell: str) -> float:
     """Since 1970, from a date and time as ISO 8601 has them. With no zone they are UTC."""
+    if not cell:
+        return np.nan
     if not re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d", cell):  # spreadsheets like to drop the seconds
         raise DataError(f"`{cell[:40]}` under `time` is not a date and time such as 2024-05-31T08:38:50.625Z")
     time = datetime.fromisoformat(cell.removesuffix("UTC").strip())

@@ -1,6 +1,6 @@
 """Where each trace was recorded, from its header and the config, with a note of where each fact came from."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from vspsep_cli.formats.segy import headers as trace
 from vspsep_cli.formats.segy.columns import compacted
 from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.config.geometry import Geometry, Position
+from vspsep_cli.survey.receiver_path import along_receivers
 from vspsep_cli.survey.stations import Stations
+
+_REACH_ABOVE_LEVELS = 2000.0  # m; how far sideways a hole is believed to have gone before its top level
 
 
 @dataclass(frozen=True)
@@ -127,12 +130,14 @@ def _positions(headers: HeaderNumbers, geometry: Geometry, offset: Floats, recor
     receiver = pair("receiver", trace.RECEIVER_X, trace.RECEIVER_Y)
     has_source, has_receiver = headers.given(source), headers.given(receiver)
     units = headers.inputs.column(trace.COORDINATE_UNITS)
-    if not (geometry.source and geometry.well):
+    if geometry.source and geometry.well:
+        receiver = receiver * headers.inputs.unit
+    else:
         source, receiver = local_metres(source, receiver, units, headers.seismic, headers.inputs.unit)
     if geometry.source:
         source, has_source = _configured_sources(geometry, record, headers.seismic), True
         headers.provenance |= dict.fromkeys(("source_x", "source_y"), "the config")
-    if geometry.well:
+    if geometry.well and (geometry.trajectory or not _lead_down_from(geometry.well, receiver, headers)):
         receiver, has_receiver = _everywhere(geometry.well, len(record)), True
         headers.provenance |= dict.fromkeys(("receiver_x", "receiver_y"), "the config")
     # Zeros are a position if the survey has its own origin, and then the offsets bear them out.
@@ -143,6 +148,16 @@ def _positions(headers: HeaderNumbers, geometry: Geometry, offset: Floats, recor
         at_origin = (has_source or has_receiver) and distance.max() < offsets.FARTHEST_SOURCE
     unknown = np.full_like(source, np.nan)
     return source if has_source or at_origin else unknown, receiver if has_receiver or at_origin else unknown
+
+
+def _lead_down_from(head: Position, receiver: Floats, headers: HeaderNumbers) -> bool:
+    """Whether the coordinates trace a deviated hole from this well head. Junk does not, nor another map's."""
+    east, north = receiver[:, headers.seismic]
+    heights = headers.height("depth", trace.ELEVATION)[headers.seismic]
+    depth = heights if heights.min() >= 0 else -heights  # the datum, which is not known yet, changes no shape
+    if np.hypot(east - head.x, north - head.y).min() > _REACH_ABOVE_LEVELS or not np.ptp(depth):
+        return False
+    return along_receivers(replace(Stations.in_well(depth), x=east, y=north)) is not None
 
 
 def _everywhere(position: Position, count: int) -> Floats:

@@ -28,6 +28,7 @@ class FileReader(Reader):
     def __init__(self, inputs: Inputs, config: Config, *, located: bool = True) -> None:
         self.inputs, self.name = inputs, inputs.name
         self.index = Index.of(inputs, config, located=located)
+        self.well = self.index.well
         self.history = inputs.files[0].layout.history
         self.gathers_told_apart = self.index.provenance["gathers"]
         self._reversed = config.polarity.reversed
