@@ -33,7 +33,7 @@ def arguments(volume, bin, power, tilted):
         0.05, 500.0, SAMPLES, 380, weights, np.arange(TRACES) % CLASSES, uniform(-1, 1, TRACES, 3), power
     )
     fractions, tilts = np.sort(uniform(0, 1, NODES, BLOCK)), uniform(-0.3, 0.3, len(COLUMNS) * tilted, NODES)
-    return recording, ends(2), ends(3), Operator(volume, 0.03, 0.2, bin, fractions, tilts), COLUMNS
+    return recording, ends(2), ends(3), Operator(volume, 0.03, 0.2, bin, fractions, NODES - 1, tilts), COLUMNS
 
 
 def leg(ends, trace, column, volume):

@@ -1,7 +1,7 @@
 """Traces summed along their reflection times into the columns of an image, and the adjoint.
 
 Times and weights are smooth, so they are worked out only at nodes, one every `BLOCK` depths, eight nodes at a time.
-The depths between two nodes then take one vector of interpolated reads, or none if both nodes have no weight.
+The depths between two nodes then take one vector of interpolated reads.
 `core.kirchhoff_weights` has the physics.
 """
 
@@ -19,9 +19,10 @@ from vspsep_cli.core.kirchhoff_weights import (
     Operator,
     Recording,
     read_leg,
+    uncounted,
     weigh,
 )
-from vspsep_cli.core.lanes import SHORT_LANES, inlined, interpolated, load_short, store
+from vspsep_cli.core.lanes import SHORT_LANES, interpolated, load_short, store
 
 BLOCK = SHORT_LANES  # depths from one node to the next
 
@@ -47,24 +48,46 @@ def migrate(
     """
     nodes = response.shape[-1]
     leg, work = np.empty((QUANTITIES, nodes), np.float32), np.zeros((3, nodes), np.float32)
-    ramp = load_short(_RAMP, (0,))
     for column in range(len(columns)):
-        for trace in range(bands.shape[1]):
-            if _source_changes(sources, trace):
-                read_leg(sources, trace, columns[column, 0], columns[column, 1], operator.volume, leg)
-            first, end = weigh(leg, recording, sources, receivers, operator, trace, columns, column, work, response)
-            group = recording.group[trace]
-            for node in range(first, end):
-                upper, lower = work[WEIGHT, node], work[WEIGHT, node + 1]
-                if upper == 0 and lower == 0:
-                    continue
-                start, at = work[POSITION, node], (column, group, node * BLOCK)
-                positions = start + (work[POSITION, node + 1] - start) * load_short(operator.fractions, (node, 0))
-                band, next_band = int(work[BAND, node]), int(work[BAND, node + 1])
-                values = interpolated(bands, (band, trace, 0), positions)
-                next_values = values if next_band == band else interpolated(bands, (next_band, trace, 0), positions)
-                above = upper * values
-                store(image, at, load_short(image, at) + above + ramp * (lower * next_values - above))
+        _migrate_column(bands, recording, sources, receivers, operator, columns, column, leg, work, image, response)
+
+
+@uncounted
+def _migrate_column(
+    bands: Floats,
+    recording: Recording,
+    sources: Ends,
+    receivers: Ends,
+    operator: Operator,
+    columns: Floats,
+    column: int,
+    leg: Floats,
+    work: Floats,
+    image: Floats,
+    response: Floats,
+) -> None:
+    ramp = load_short(_RAMP, (0,))
+    for trace in range(bands.shape[1]):
+        if _source_changes(sources, trace):
+            read_leg(sources, trace, columns[column, 0], columns[column, 1], operator.volume, leg)
+        first, end = weigh(leg, recording, sources, receivers, operator, trace, columns, column, work, response)
+        if first >= end:
+            continue
+        sums = image[column, recording.group[trace]]
+        lower, stop, next_band = work[WEIGHT, first], work[POSITION, first], work[BAND, first]
+        samples = bands[int(next_band), trace]
+        # Unsigned, so that numba need not allow for indices that count from the end.
+        for node in range(np.uint64(first + 1), np.uint64(end + 1)):
+            upper, start, band = lower, stop, next_band
+            lower, stop, next_band = work[WEIGHT, node], work[POSITION, node], work[BAND, node]
+            block = np.int64(node) - 1
+            positions = start + (stop - start) * load_short(operator.fractions, (block, 0))
+            values = interpolated(samples, (0,), positions)
+            added = upper * values * (1 - ramp)
+            if next_band != band:
+                samples = bands[int(next_band), trace]
+                values = interpolated(samples, (0,), positions)
+            store(sums, (block * BLOCK,), load_short(sums, (block * BLOCK,)) + added + lower * values * ramp)
 
 
 @kernel
@@ -117,7 +140,7 @@ def fill_bands(bands: Floats) -> None:
                 )
 
 
-@inlined
+@uncounted
 def _source_changes(sources: Ends, trace: int) -> bool:
     return (
         trace == 0

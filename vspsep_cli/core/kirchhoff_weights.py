@@ -7,6 +7,7 @@ tests/core/test_kirchhoff.py has them again in plain NumPy.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.lanes import (
@@ -16,7 +17,6 @@ from vspsep_cli.core.lanes import (
     at_least,
     at_most,
     if_less,
-    inlined,
     load_short,
     square_root,
     store,
@@ -39,6 +39,10 @@ BANDS = 4  # each an octave lower than the last
 # These were tuned on walkaways over flat, dipping and faulted beds.
 _APERTURE = 1.0  # periods of delay, past the steepest bed's, over which the weight falls to 0
 _FIRST_ALIASED = 3.0  # samples of delay from trace to trace, past which band 1 is read; each further band doubles it
+
+
+# numba would count references to each array in each tuple at every call, with atomic instructions.
+uncounted = register_jitable(forceinline=True, _nrt=False)
 
 
 class Ends(NamedTuple):
@@ -84,6 +88,7 @@ class Operator(NamedTuple):
     slope:     the tangent of the steepest dip that is kept whole.
     bin:       for VSP-CDP mapping, how far (m) a sample spreads from its reflection point; 0 for migration.
     fractions: (node, depth), the share of the time to the next node that has passed at each depth.
+    blocks:    how many of the gaps between nodes are wanted. The nodes after them only fill a vector.
     tilts:     (column, node), in a section, the slope of the bed whose response is wanted; no rows for flat beds.
     """
 
@@ -92,10 +97,11 @@ class Operator(NamedTuple):
     slope: float
     bin: float
     fractions: Floats
+    blocks: int
     tilts: Floats
 
 
-@inlined
+@uncounted
 def read_leg(ends: Ends, trace: int, distance: float, crossline: float, volume: bool, leg: Floats) -> None:
     """Fill `leg` (quantity, node) for one column. The direction to the column takes the place of COSINE and SINE."""
     row, fraction, along, across = _locate(ends, trace, distance, crossline, volume)
@@ -107,7 +113,7 @@ def read_leg(ends: Ends, trace: int, distance: float, crossline: float, volume: 
     leg[COSINE, 0], leg[SINE, 0] = along, across
 
 
-@inlined
+@uncounted
 def weigh(
     source: Floats,
     recording: Recording,
@@ -214,10 +220,14 @@ def weigh(
         for part, values in ((0, real), (1, imaginary)):
             at = (column, group, part, node)
             store(response, at, load_short(response, at) + seen * values)
-    return max(first - 1, 0), min(end, nodes - 1)
+    while first < end and work[WEIGHT, first] == 0:
+        first += 1
+    while first < end and work[WEIGHT, end - 1] == 0:
+        end -= 1
+    return max(first - 1, 0), min(end, operator.blocks)
 
 
-@inlined
+@uncounted
 def _analytic_wavelet(delay: Lanes, period: float) -> tuple[Lanes, Lanes]:
     """(1 − iωt / 4)⁻⁴, whose band is about that of a Ricker wavelet, and which needs no exponential."""
     turn = delay * (np.pi / (2 * period))
@@ -227,7 +237,7 @@ def _analytic_wavelet(delay: Lanes, period: float) -> tuple[Lanes, Lanes]:
     return real * real - imaginary * imaginary, 2 * real * imaginary
 
 
-@inlined
+@uncounted
 def _locate(ends: Ends, trace: int, distance: float, crossline: float, volume: bool) -> tuple[int, Any, Any, Any]:
     """A column's row in a trace's table, the fraction to the next row, and the unit vector from station to column."""
     along = distance - ends.places[trace, 0]
@@ -240,13 +250,13 @@ def _locate(ends: Ends, trace: int, distance: float, crossline: float, volume: b
     return row, np.float32(rows - row), along / length, across / length
 
 
-@inlined
+@uncounted
 def _between(tables: Floats, table: int, row: int, fraction: float, quantity: int, node: int) -> Lanes:
     near = load_short(tables, (table, row, quantity, node))
     return near + fraction * (load_short(tables, (table, row + 1, quantity, node)) - near)
 
 
-@inlined
+@uncounted
 def _time(tables: Floats, table: int, row: int, fraction: float, step: float, node: int) -> Lanes:
     """The slownesses bend the straight line between two rows, which makes it exact for a parabola."""
     bend = load_short(tables, (table, row + 1, SLOWNESS, node)) - load_short(tables, (table, row, SLOWNESS, node))

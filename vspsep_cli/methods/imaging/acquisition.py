@@ -16,7 +16,10 @@ _SAME_PLACE = 5.0  # m; as for the sources of one gather
 _FEWEST_SOURCES = 6  # that make a line or an area; fewer are separate offset VSPs, summed along the well
 _AREAL = 0.2  # the sources' narrowest standard deviation over their widest, above which they cover an area
 _WIDEST_GAP = 3.0  # usual spacings; a source beside a wider gap does not stand for all of it
-_EDGE = 0.25  # of the sources' extent, at each end, over which their weight falls; tuned on walkaways of 21 to 81 shots
+# The share of the sources' extent, at each end, over which their weight falls. A long taper leaves fewer artefacts
+# (5 dB fewer at 0.25 than at 0.05 on modelled walkaways), but a short line needs its end shots to see dipping beds.
+_SHORTEST_TAPER, _LONGEST_TAPER = 0.05, 0.25
+_LONG_LINE = 2.9  # times the deepest receiver's depth; a shorter line's share falls with the square of its length
 
 
 @dataclass(frozen=True)
@@ -99,8 +102,8 @@ class SourceWeights:
     spacings: Floats
 
     @classmethod
-    def of(cls, sources: Floats, grid: ImageGrid) -> Self:
-        dimensions = 2 if grid.is_volume else 1
+    def of(cls, acquisition: Acquisition, grid: ImageGrid) -> Self:
+        sources, dimensions = acquisition.sources, 2 if grid.is_volume else 1
         places = grid.local(sources[:, 0], sources[:, 1])[:, :dimensions]
         places = _distinct(places) if len(places) > 1 else places
         tree = KDTree(places)
@@ -115,12 +118,15 @@ class SourceWeights:
             inside = np.minimum(places[:, 0] - places[0, 0], places[-1, 0] - places[:, 0])
         usual = np.median(spacings)
         spacings = np.minimum(spacings, _WIDEST_GAP * usual)
-        ramp = np.minimum((inside + usual / 2) / (_EDGE * (2 * inside.max() + usual)), 1)
+        extent, long_line = 2 * inside.max() + usual, _LONG_LINE * max(acquisition.receivers[:, 2].max(), 1)
+        share = np.clip(_LONGEST_TAPER * (extent / long_line) ** 2, _SHORTEST_TAPER, _LONGEST_TAPER)
+        ramp = np.minimum((inside + usual / 2) / (share * extent), 1)
         return cls(tree, (spacings / usual) ** dimensions * np.sin(np.pi / 2 * ramp) ** 2, spacings)
 
     def at(self, places: Floats) -> tuple[Floats, Floats]:
         """The weight and spacing of sources at these (trace, 3) distances, crosslines and depths."""
-        nearest = self.tree.query(places[:, : self.tree.m])[1]
+        distinct = places[:1] if (places == places[0]).all() else places
+        nearest = np.broadcast_to(self.tree.query(distinct[:, : self.tree.m])[1], len(places))
         return self.weights[nearest], self.spacings[nearest]
 
 

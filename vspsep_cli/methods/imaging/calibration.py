@@ -1,11 +1,12 @@
 """From sums to images: division by the response to a flat bed, and resampling onto the grid."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.kirchhoff import BLOCK
-from vspsep_cli.core.slant_stack import lagrange_weights
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.imaging.summation import Summation
 
@@ -16,44 +17,36 @@ _DIMMEST_DEPTH = 0.05  # of the strongest response anywhere: the least that a de
 _COLUMNS_AT_ONCE = 256
 
 
-def calibrated(summation: Summation, image: Floats, response: Floats, gains: Floats | None = None) -> Floats:
+def calibrated(summation: Summation, image: Floats, response: Floats, gains: Complexes | None = None) -> Floats:
     """On the grid, the (column, depth) `image` over its (column, 2, node) `response`, times the nodes' `gains`."""
     floors = _floors(summation, response)
-    out = np.empty((len(image), len(summation.grid.vertical)), np.float32)
-    for columns in chunks(len(image), _COLUMNS_AT_ONCE):
-        values = _divided(summation, image[columns], response[columns], floors).real
-        out[columns] = on_grid(summation, values if gains is None else values * _at_depths(gains[columns]), columns)
-    return out
+
+    def of(columns: slice) -> Floats:
+        values = _divided(summation, image[columns], response[columns], floors)
+        return np.real(values if gains is None else values * _at_depths(gains[columns]))
+
+    return _on_grid(summation, of)
 
 
 def calibrated_depths(summation: Summation, image: Floats, response: Floats) -> Complexes:
-    """Likewise of a migration, as an analytic signal at the sum's own depths."""
+    """Likewise of a migration, as an analytic signal on the mesh."""
     return _divided(summation, image, response, _floors(summation, response))
 
 
 def illumination(summation: Summation, response: Floats) -> Floats:
-    """(column, vertical): the size of the response, over its greatest."""
-    size = np.abs(_complex(summation, response))
-    out = np.empty((len(size), len(summation.grid.vertical)), np.float32)
-    for columns in chunks(len(size), _COLUMNS_AT_ONCE):
-        out[columns] = np.maximum(on_grid(summation, _at_depths(size[columns]), columns), 0)
-    return out / max(out.max(), 1e-30)
+    """On the grid, the size of the response over its greatest."""
+    size = np.hypot(response[:, 0], response[:, 1])
+    lit = np.maximum(_on_grid(summation, lambda columns: _at_depths(size[columns])), 0)
+    return lit / max(lit.max(), 1e-30)
 
 
-def on_grid(summation: Summation, values: Floats, columns: slice) -> Floats:
-    """From the sum's depths to the grid's depths or times."""
-    grid, depths = summation.grid, summation.depths
-    wanted = grid.vertical[None]
-    if grid.in_time:
-        profiles = summation.media.down_profiles(summation.columns[columns, 0])
-        wanted = np.array([profile.depth_at(grid.vertical / 2) for profile in profiles])
-    position = (wanted - depths[0]) / (depths[1] - depths[0])
-    nearest = np.rint(position).astype(int)
-    if not grid.in_time:
-        return values[:, nearest[0]]
-    weights = np.moveaxis(lagrange_weights(position - nearest), -1, 0)
-    taps = (np.clip(nearest + tap, 0, len(depths) - 1) for tap in range(-2, 3))
-    return np.sum([weight * np.take_along_axis(values, tap, 1) for weight, tap in zip(weights, taps, strict=True)], 0)
+def _on_grid(summation: Summation, of: Callable[[slice], Floats]) -> Floats:
+    """From the (column, depth) values `of` a few of the mesh's columns at a time, which saves memory."""
+    mesh, distances = summation.mesh, summation.columns[:, 0]
+    out = np.empty((len(distances), len(mesh.grid.vertical)), np.float32)
+    for columns in chunks(len(out), _COLUMNS_AT_ONCE):
+        out[columns] = mesh.to_vertical(of(columns), distances[columns], summation.media)
+    return mesh.to_columns(out)
 
 
 def _floors(summation: Summation, response: Floats) -> Floats:

@@ -9,8 +9,9 @@ from vspsep_cli.earth.traveltimes_in_grids import VelocitySection
 from vspsep_cli.errors import DataError, SettingsError
 from vspsep_cli.methods.imaging.acquisition import Acquisition
 from vspsep_cli.methods.imaging.media import Media
+from vspsep_cli.methods.imaging.meshes import depth_range
 from vspsep_cli.methods.imaging.settings import ImageSettings
-from vspsep_cli.methods.imaging.summation import Summation, Sums, depth_range
+from vspsep_cli.methods.imaging.summation import Summation, Sums
 from vspsep_cli.survey.images import ImageGrid
 
 _SLACK = 0.05  # of a velocity grid's extent, by which the survey may pass its edges unremarked
@@ -75,7 +76,7 @@ def check_velocities(settings: ImageSettings, grid: ImageGrid, acquisition: Acqu
 
 def check_coverage(summation: Summation, sums: Sums, max_dip: float | None) -> None:
     grid, acquisition = summation.grid, summation.acquisition
-    response = np.linalg.norm(sums.response.sum(axis=1, dtype=float), axis=1)
+    response = np.linalg.norm(sums.response.sum(axis=1, dtype=float), axis=1)[:, : summation.mesh.blocks + 1]
     if not response.any():
         raise DataError(
             "no trace reaches the image; leave out `distance=` and `depth=` to see what the survey illuminates"
@@ -84,5 +85,5 @@ def check_coverage(summation: Summation, sums: Sums, max_dip: float | None) -> N
     if grid.is_volume or acquisition.is_areal:
         return
     along, across = np.median(np.abs(grid.local(acquisition.sources[:, 0], acquisition.sources[:, 1])), axis=0)
-    if across > max(_OFF_SECTION * along, _NEAR * summation.wavelength):
+    if across > max(_OFF_SECTION * along, _NEAR * summation.mesh.wavelength):
         note(SourcesOffSection(float(across), acquisition.azimuth))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from vspsep_cli.core.arrays import Floats, Integers, amplitude_scale
+from vspsep_cli.core.arrays import Complexes, Floats, Integers, amplitude_scale
 from vspsep_cli.core.kirchhoff import BLOCK
 from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.imaging.acquisition import SourceWeights
@@ -23,14 +23,14 @@ _DIP_MARGIN = 5.0  # degrees
 _WINDOW = 1.0, 0.4  # wavelengths along and down the section: the standard deviations over which a dip is averaged
 _FAINT = 1e-3  # of the strongest energy; where there is less, beds are taken to be flat
 _SOURCES_SAMPLED, _LEVELS_SAMPLED = 100, 8  # for a ratio of two responses, which is smooth
-_MOST_GAIN = 1.6  # beyond this, a bed is hardly lit, and raising it would raise artefacts
-_DIMMEST = 0.2  # of the strongest response; added to both in their ratio
+_MOST_GAIN = 3.0  # beyond this, a bed is hardly lit, and raising it would raise artefacts
+_DIMMEST = 0.1  # of the strongest response; added to both in their ratio
 
 
 def _can_measure_dips(summation: Summation) -> bool:
     """Only a line of shots sees a point of a section from many sides."""
-    grid = summation.grid
-    fine = len(grid.distances) > 2 and grid.distances[1] - grid.distances[0] <= summation.wavelength / 3
+    distances = summation.mesh.points.distances
+    fine = len(distances) > 2 and distances[1] - distances[0] <= summation.mesh.wavelength / 3
     return fine and summation.order == 0.5 and bool(summation.weights.spacings.any())
 
 
@@ -40,7 +40,7 @@ def steepest_dip(summation: Summation, survey: Survey) -> float:
         return _USUAL_DIP
     gathers = sample_gathers(survey, summation.waves.component, _TRIAL_GATHERS, _TRIAL_LEVELS)
     sources = np.concatenate([summation.acquisition.places(gather.stations)[0] for gather in gathers])
-    trial = replace(summation.up_to_dip(_TRIAL_DIP), weights=SourceWeights.of(sources, summation.grid))
+    trial = replace(summation.up_to_dip(_TRIAL_DIP), weights=SourceWeights.of(replace(summation.acquisition, sources=sources), summation.grid))
     sums = trial.start()
     for gather in gathers:
         trial.add(sums, gather)
@@ -55,23 +55,23 @@ def local_slopes(summation: Summation, sums: Sums) -> tuple[Floats, Floats]:
     """(column, node): the tangent of the dip, positive if deeper along the section, and the energy that shows it."""
     analytic = calibrated_depths(summation, sums.image.sum(axis=1), sums.response.sum(axis=1))
     analytic = analytic / amplitude_scale(analytic.real)
-    spacing, step = np.diff(summation.grid.distances[:2])[0], np.diff(summation.depths[:2])[0]
+    spacing, step = np.diff(summation.mesh.points.distances[:2])[0], np.diff(summation.mesh.depths[:2])[0]
 
     def averaged(products: np.ndarray) -> np.ndarray:
         """By node, which stands amid its depths."""
         blocks = np.roll(products, BLOCK // 2, axis=1).reshape(len(products), -1, BLOCK).sum(axis=2)
-        widths = summation.wavelength * np.array(_WINDOW) / (spacing, BLOCK * step)
+        widths = summation.mesh.wavelength * np.array(_WINDOW) / (spacing, BLOCK * step)
         return ndimage.gaussian_filter(blocks, widths, mode="constant")
 
     # The phase from each sample to its neighbours gives the wavenumbers along and down.
     along = averaged(np.pad(analytic[1:] * analytic[:-1].conj(), ((0, 1), (0, 0))))
     down = averaged(np.pad(analytic[:, 1:] * analytic[:, :-1].conj(), ((0, 0), (0, 1))))
     energy = np.abs(along)
-    slopes = -(np.angle(along) / spacing) / np.maximum(np.angle(down) / step, np.pi / summation.wavelength)
+    slopes = -(np.angle(along) / spacing) / np.maximum(np.angle(down) / step, np.pi / summation.mesh.wavelength)
     return slopes * energy / (energy + _FAINT * energy.max() + 1e-30), energy
 
 
-def dip_gains(summation: Summation, sums: Sums, survey: Survey) -> Floats | None:
+def dip_gains(summation: Summation, sums: Sums, survey: Survey) -> Complexes | None:
     """(column, node): the survey's response to a flat bed, over that to a bed of the dip that the image has there."""
     if not _can_measure_dips(summation):
         return None
@@ -83,12 +83,13 @@ def dip_gains(summation: Summation, sums: Sums, survey: Survey) -> Floats | None
         response = np.zeros((len(slopes), 1, 2, slopes.shape[1]), np.float32)
         for some in chunks(len(stations), _LEVELS_SAMPLED * _LEVELS_SAMPLED):
             tilted.add_response(response, stations[some])
-        responses.append(np.hypot(response[:, 0, 0], response[:, 0, 1]))
+        responses.append(response[:, 0, 0] + 1j * response[:, 0, 1])
     flat, dipping = responses
-    dim = _DIMMEST * flat.max(axis=0) + 1e-30
     # The kernel takes the time's curvature along the horizontal, so its response is low by about cos² of the dip.
-    ratio = np.hypot(flat, dim) / np.hypot(dipping * (1 + slopes**2), dim)
-    return np.clip(ratio, 1 / _MOST_GAIN, _MOST_GAIN)
+    dipping *= 1 + slopes**2
+    dim = _DIMMEST * np.abs(flat).max(axis=0) + 1e-15
+    size = np.clip(np.hypot(np.abs(flat), dim) / np.hypot(np.abs(dipping), dim), 1 / _MOST_GAIN, _MOST_GAIN)
+    return size * np.exp(1j * np.angle(flat * dipping.conj() + dim**2))
 
 
 def _sampled_stations(survey: Survey) -> Integers:

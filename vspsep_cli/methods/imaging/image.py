@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats
+from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.diagnostics import Result, method
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import blamed_on
@@ -32,16 +32,16 @@ class Images(Result):
 
     summation: Summation
     sums: Sums
-    gains: Floats | None
+    gains: Complexes | None
 
     @cached_property
     def image(self) -> Image:
         samples = calibrated(self.summation, self.sums.image.sum(axis=1), self.sums.response.sum(axis=1), self.gains)
-        return self._on_grid(samples, Content.REFLECTIVITY)
+        return self._image(samples, Content.REFLECTIVITY)
 
     @cached_property
     def illumination(self) -> Image:
-        return self._on_grid(illumination(self.summation, self.sums.response.sum(axis=1)), Content.ILLUMINATION)
+        return self._image(illumination(self.summation, self.sums.response.sum(axis=1)), Content.ILLUMINATION)
 
     @cached_property
     def gathers(self) -> Image:
@@ -49,12 +49,10 @@ class Images(Result):
         classes = [
             calibrated(self.summation, sums.image[:, each], sums.response[:, each]) for each in range(len(offsets))
         ]
-        return self._on_grid(np.stack(classes, axis=1), Content.GATHERS, offsets)
+        return self._image(np.stack(classes, axis=2), Content.GATHERS, offsets)
 
-    def _on_grid(self, samples: Floats, content: Content, offsets: Floats | None = None) -> Image:
-        grid = self.summation.grid
-        samples = samples.reshape(*grid.shape[:2], *samples.shape[1:])
-        return Image(samples, grid, self.summation.waves.mode, content, offsets)
+    def _image(self, samples: Floats, content: Content, offsets: Floats | None = None) -> Image:
+        return Image(samples, self.summation.grid, self.summation.waves.mode, content, offsets)
 
 
 @method

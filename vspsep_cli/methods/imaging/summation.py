@@ -1,5 +1,6 @@
 """The sum of a survey's traces into an image, a gather at a time."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple, Self
@@ -9,12 +10,12 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Integers, Mask
 from vspsep_cli.core.kirchhoff import BLOCK, migrate
 from vspsep_cli.core.kirchhoff_weights import BANDS, Ends, Operator, Recording
-from vspsep_cli.core.lanes import SHORT_LANES
 from vspsep_cli.core.threads import chunks, map_in_threads
 from vspsep_cli.earth.traveltimes import Layers, RayTables
 from vspsep_cli.earth.traveltimes_in_grids import EikonalTables
 from vspsep_cli.methods.imaging.acquisition import Acquisition, SourceWeights
 from vspsep_cli.methods.imaging.media import Media, Medium, TableStore
+from vspsep_cli.methods.imaging.meshes import Mesh
 from vspsep_cli.methods.imaging.settings import require_within_limit
 from vspsep_cli.methods.imaging.traces import FILTERED_PERIOD, SAMPLES_PER_SHORT_PERIOD, amplitude_scales, in_bands
 from vspsep_cli.methods.imaging.waves import Waves
@@ -24,7 +25,6 @@ from vspsep_cli.survey.stations import Stations
 
 _TRACES_AT_ONCE = 64  # whose bands stay in a core's cache
 _COLUMNS_AT_ONCE = 128  # a thread's piece of work
-_STEPS_PER_WAVELENGTH = 14  # at least; a block of depths then spans about a period, and its times are right to 0.2 ms
 _ROWS_PER_WAVELENGTH = 5  # of a table
 _MOST_ROWS = 1000
 _BIN = 0.25  # wavelengths: the least distance over which mapping spreads a sample
@@ -63,12 +63,10 @@ class _Placed(NamedTuple):
 
 @dataclass(frozen=True)
 class Summation:
-    """All that is the same for every gather. The sum is made at `depths`, which are finer and wider than the grid's."""
+    """All that is the same for every gather. `columns` are those of the mesh."""
 
-    grid: ImageGrid
+    mesh: Mesh
     columns: Floats
-    depths: Floats
-    wavelength: float
     offsets: Floats
     operator: Operator
     waves: Waves
@@ -83,24 +81,18 @@ class Summation:
         cls, grid: ImageGrid, offsets: Floats, acquisition: Acquisition, waves: Waves, media: Media, *, migrates: bool
     ) -> Self:
         """`offsets` are the middles of the classes. A migration's aperture is for flat beds, until `up_to_dip`."""
-        top, bottom = depth_range(grid, media)
-        wavelength = media.wavelength(waves.period, top, bottom)
-        longest = wavelength / _STEPS_PER_WAVELENGTH
-        # A time is interpolated between depths. A depth is one of them.
-        step = longest / 2 if grid.in_time else (asked := np.diff(grid.vertical[:2])[0]) / np.ceil(asked / longest)
-        margin = int(np.ceil(wavelength / 2 / step))  # for the phase shift, which needs a whole wavelet
-        nodes = -(-(int((bottom - top) / step + 2 * margin) // BLOCK + 2) // SHORT_LANES) * SHORT_LANES
-        require_within_limit(grid.shape[0] * grid.shape[1] * len(offsets) * nodes * BLOCK)
-        depths, columns = top + step * (np.arange(nodes * BLOCK) - margin), grid.columns
+        mesh = Mesh.of(grid, media, waves.period, migrates=migrates)
+        require_within_limit(len(offsets) * max(math.prod(grid.shape), math.prod(mesh.points.shape)))
+        columns, wavelength = mesh.points.columns, mesh.wavelength
 
         def tables(medium: Medium, places: Floats, budget: int) -> TableStore:
             if not isinstance(medium, Layers):
-                return TableStore(EikonalTables(medium, depths[::BLOCK], grid.distances), budget)
+                return TableStore(EikonalTables(medium, mesh.nodes, mesh.points.distances), budget)
             local = grid.local(places[:, 0], places[:, 1])
             apart = np.maximum(local.max(axis=0) - columns.min(axis=0), columns.max(axis=0) - local.min(axis=0))
             reach = np.hypot(apart[0], apart[1] * grid.is_volume) + wavelength
             row_step = max(wavelength / _ROWS_PER_WAVELENGTH, reach / _MOST_ROWS)
-            return TableStore(RayTables(medium, depths[::BLOCK], row_step, reach), budget)
+            return TableStore(RayTables(medium, mesh.nodes, row_step, reach), budget)
 
         spacing = max(np.diff(axis[:2]).max(initial=0) for axis in (grid.distances, grid.crosslines))
         operator = Operator(
@@ -108,12 +100,13 @@ class Summation:
             period=FILTERED_PERIOD * waves.period,
             slope=0.0,
             bin=0.0 if migrates else float(max(_BIN * wavelength, spacing)),
-            fractions=_fractions(depths, media),
-            tilts=np.empty((0, nodes), np.float32),
+            fractions=_fractions(mesh.depths, media),
+            blocks=mesh.blocks,
+            tilts=np.empty((0, len(mesh.nodes)), np.float32),
         )
         return cls(
-            *(grid, columns.astype(np.float32), depths, wavelength, offsets, operator, waves, media, acquisition),
-            SourceWeights.of(acquisition.sources, grid),
+            *(mesh, columns.astype(np.float32), offsets, operator, waves, media, acquisition),
+            SourceWeights.of(acquisition, grid),
             tables(media.down, acquisition.sources, _SOURCE_TABLES),
             tables(media.up, acquisition.receivers, _RECEIVER_TABLES),
         )
@@ -122,14 +115,18 @@ class Summation:
         return replace(self, operator=self.operator._replace(slope=float(np.tan(np.radians(degrees)))))
 
     @property
+    def grid(self) -> ImageGrid:
+        return self.mesh.grid
+
+    @property
     def order(self) -> float:
         """Of the derivative that the sum undoes."""
         return 0 if self.operator.bin else 1 if self.grid.is_volume else 0.5
 
     def start(self) -> Sums:
         shape = len(self.columns), len(self.offsets)
-        image = np.zeros((*shape, len(self.depths)), np.float32)
-        return Sums(image, np.zeros((*shape, 2, len(self.depths) // BLOCK), np.float32))
+        image = np.zeros((*shape, len(self.mesh.depths)), np.float32)
+        return Sums(image, np.zeros((*shape, 2, len(self.mesh.nodes)), np.float32))
 
     def add(self, sums: Sums, gather: Gather) -> Sums:
         """In place."""
@@ -153,7 +150,7 @@ class Summation:
         placed = self._placed(stations, np.ones(len(stations), bool))._replace(group=np.zeros(len(stations), int))
         rate = SAMPLES_PER_SHORT_PERIOD / self.waves.short_period
         silence = np.zeros((BANDS, len(stations), 4), np.float32)  # times past its end read its last samples
-        unused = np.zeros((len(response), 1, len(self.depths)), np.float32)
+        unused = np.zeros((len(response), 1, len(self.mesh.depths)), np.float32)
         traces = self._traces(placed, slice(None), 0.0, self.waves.end, rate, silence)
         self._migrate(silence, *traces, Sums(unused, response), slice(None))
 
@@ -200,14 +197,6 @@ class Summation:
             sums.image[part],
             sums.response[part],
         )
-
-
-def depth_range(grid: ImageGrid, media: Media) -> tuple[float, float]:
-    """The depths that the grid's columns span between them."""
-    ends = grid.vertical[[0, -1]]
-    if grid.in_time:
-        ends = np.array([profile.depth_at(ends / 2) for profile in media.down_profiles(grid.distances)])
-    return float(ends.min()), float(ends.max())
 
 
 def _fractions(depths: Floats, media: Media) -> Floats:
