@@ -6,16 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.earths import thin_earth
+from benchmarks.reflections import WALKAWAY_VELOCITY, walkaway_reflections
 from benchmarks.timing import best_seconds
+from vspsep_cli import VelocityModel, open_survey
 from vspsep_cli.core import hermitian
 from vspsep_cli.core.covariances import solve_by_lag
 from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.kalman import Smoother
+from vspsep_cli.core.kirchhoff import BLOCK
 from vspsep_cli.core.lanes import COMPLEX_LANES, REAL_LANES, filled, store
 from vspsep_cli.core.running import running_median
 from vspsep_cli.core.slant_stack import SlantStack
 from vspsep_cli.core.vector_stack import VectorStack
 from vspsep_cli.core.wavenumber_stack import WavenumberStack
+from vspsep_cli.methods.imaging.image import image_survey
+from vspsep_cli.methods.imaging.settings import ImageSettings
 from vspsep_cli.methods.modelling.paths import Paths
 from vspsep_cli.signal.hankel import Hankel
 
@@ -48,6 +53,7 @@ def limits() -> dict[str, float]:
 def loads() -> Iterator[Load]:
     yield from _stacks()
     yield from _solvers()
+    yield _migration()
     rows = _random.standard_normal((211, 2048), np.float32)
     # A comparison, a choice, a minimum and a maximum, each in the place of a multiply-add.
     yield Load("Running median, 17 of 211 × 2048", lambda: running_median(rows, 17), 8 * 17 * rows.size)
@@ -77,6 +83,18 @@ def _stacks() -> Iterator[Load]:
     hankel, fields = Hankel.of(np.arange(250) / 6, 20.0 * np.arange(90), 5e-6 * np.arange(130)), _complex(250, 90)
     name = "Hankel transform, 250 × 90 × 130"
     yield Load(name, lambda: hankel.forward(fields[None], np.zeros(1, int)), hankel.bessels[0].nbytes, MEMORY)
+
+
+def _migration() -> Load:
+    """One shot from the middle of a line, with an aperture that holds the whole image."""
+    survey = open_survey(*walkaway_reflections(9), jobs=1)
+    settings = ImageSettings(distance=(-500, 500, 10), depth=(1000, 2500, 5), max_dip=80)
+    summation = image_survey(survey, settings, velocities=VelocityModel.of(0, WALKAWAY_VELOCITY)).summation
+    sums, gather = summation.start(), survey[4]
+    blocks = len(gather.stations) * len(summation.columns) * summation.mesh.blocks
+    per_node, per_depth = 90, 12  # operations, counted roughly
+    name = f"Kirchhoff sum with its filters, 60 traces × {len(summation.columns)} × {BLOCK * summation.mesh.blocks}"
+    return Load(name, lambda: summation.add(sums, gather), blocks * (per_node + BLOCK * per_depth))
 
 
 def _solvers() -> Iterator[Load]:

@@ -14,6 +14,7 @@ from vspsep_cli.errors import DataError
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather, leading_origins
 from vspsep_cli.survey.stations import Stations
+from vspsep_cli.survey.well import Well
 
 Selection = slice | Integers
 
@@ -68,6 +69,7 @@ class Reader(ABC):
     name: str
     gathers_told_apart: str = "as they were given"
     on_disk: bool = True
+    well: Well = Well()
 
     @property
     @abstractmethod

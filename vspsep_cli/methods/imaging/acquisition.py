@@ -37,12 +37,10 @@ class Acquisition:
 
     @classmethod
     def of(cls, survey: Survey, azimuth: float | None) -> Self:
-        stations, well = survey.stations, survey.config.geometry.well
+        stations = survey.stations
         if np.isnan(stations.depth).any():
             raise DataError("no receiver depths; set `headers.depth` or `geometry.depths` in the config")
-        top = stations[np.argmin(stations.measured_depth, keepdims=True)]
-        head = (well.x, well.y) if well else (float(np.nan_to_num(top.x[0])), float(np.nan_to_num(top.y[0])))
-        stand_in = None
+        head, stand_in = _well_head(survey), None
         if np.isnan(stations.source_x).any() or np.isnan(stations.x).any():
             if len(survey) > 1 or stations.offset.min() < ZERO_OFFSET or np.ptp(stations.offset) > _SAME_PLACE:
                 raise DataError(
@@ -128,6 +126,16 @@ class SourceWeights:
         distinct = places[:1] if (places == places[0]).all() else places
         nearest = np.broadcast_to(self.tree.query(distinct[:, : self.tree.m])[1], len(places))
         return self.weights[nearest], self.spacings[nearest]
+
+
+def _well_head(survey: Survey) -> tuple[float, float]:
+    """The config's, else the trajectory's, else the top level's place."""
+    if well := survey.config.geometry.well:
+        return well.x, well.y
+    if survey.recording is not None and np.isfinite(head := survey.recording.well.head).all():
+        return head
+    top = np.argmin(survey.stations.measured_depth)
+    return float(np.nan_to_num(survey.stations.x[top])), float(np.nan_to_num(survey.stations.y[top]))
 
 
 def _distinct(places: Floats) -> Floats:
