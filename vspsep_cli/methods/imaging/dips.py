@@ -40,7 +40,8 @@ def steepest_dip(summation: Summation, survey: Survey) -> float:
         return _USUAL_DIP
     gathers = sample_gathers(survey, summation.waves.component, _TRIAL_GATHERS, _TRIAL_LEVELS)
     sources = np.concatenate([summation.acquisition.places(gather.stations)[0] for gather in gathers])
-    trial = replace(summation.up_to_dip(_TRIAL_DIP), weights=SourceWeights.of(replace(summation.acquisition, sources=sources), summation.grid))
+    weights = SourceWeights.of(replace(summation.acquisition, sources=sources), summation.grid)
+    trial = replace(summation.up_to_dip(_TRIAL_DIP), weights=weights)
     sums = trial.start()
     for gather in gathers:
         trial.add(sums, gather)
