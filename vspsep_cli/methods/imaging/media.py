@@ -1,21 +1,21 @@
-"""The velocities that the waves go down and come up through, and the tables of their legs."""
+"""The velocities that the waves go down and come up through."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.core.kirchhoff_weights import Ends
-from vspsep_cli.earth.traveltimes import Layers, RayTables
-from vspsep_cli.earth.traveltimes_in_grids import EikonalTables, VelocitySection
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.earth.traveltimes import Layers
+from vspsep_cli.earth.traveltimes_in_grids import VelocitySection
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import SettingsError
+from vspsep_cli.methods.imaging.settings import DEEPEST
 
 Medium = Layers | VelocitySection
 
-_PROFILE = np.arange(-2000, 20_000, 2.0)  # m: the depths through which vertical times are summed
+_PROFILE = np.arange(-DEEPEST / 3, DEEPEST + 1, 2.0)  # m: the depths through which vertical times are summed
 
 
 @dataclass(frozen=True)
@@ -94,26 +94,3 @@ class Media:
         depths = np.linspace(top, bottom, 200)
         slowness = 1 / self.down.velocity_at(depths) + 1 / self.up.velocity_at(depths)
         return 2 * period / float(np.quantile(slowness, 0.9))
-
-
-class TableStore:
-    """The tables of one end of the traces. As many as fit in `budget` bytes are kept, for the gathers that follow."""
-
-    def __init__(self, maker: RayTables | EikonalTables, budget: int) -> None:
-        self._maker, self._budget = maker, budget
-        self._kept: dict[bytes, tuple[Floats, Integers]] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Tables are quicker to make than to send."""
-        return type(self), (self._maker, self._budget)
-
-    def ends(self, places: Floats, steps: Floats) -> Ends:
-        """For stations at these (trace, 3) distances, crosslines and depths."""
-        keys = self._maker.key(places)
-        if not (found := self._kept.get(name := keys.tobytes())):
-            distinct, numbers = np.unique(keys, axis=0, return_inverse=True)
-            found = np.stack([self._maker.table(*key) for key in distinct]), numbers.ravel()
-            if (len(self._kept) + 1) * found[0].nbytes <= self._budget:
-                self._kept[name] = found
-        origins = np.ascontiguousarray(self._maker.origins(places), np.float32)
-        return Ends(found[0], float(self._maker.step), found[1], origins, steps.astype(np.float32))

@@ -9,12 +9,14 @@ from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.kirchhoff import BLOCK
 from vspsep_cli.core.lanes import SHORT_LANES
 from vspsep_cli.core.slant_stack import lagrange_weights
+from vspsep_cli.earth.traveltimes import Layers
 from vspsep_cli.methods.imaging.media import Media
 from vspsep_cli.survey.images import ImageGrid
 
 # Steps in a wavelength. With 14, a block of depths spans about a period. Mapping is cheap, and keeps finer detail.
 _MIGRATED_DEPTHS, _MAPPED_DEPTHS = 14, 40
 _MIGRATED_COLUMNS = 10  # a bed that dips at 60° then has six columns in a period
+_OBLIQUE = 0.45  # the sine of a usual ray's angle, whose times shape the interpolation across a layer's boundary
 _TAPS = range(-2, 3)  # of `lagrange_weights`
 
 
@@ -56,6 +58,17 @@ class Mesh:
     def nodes(self) -> Floats:
         return self.depths[::BLOCK]
 
+    def time_fractions(self, media: Media) -> Floats:
+        """(node, depth): how much of the time from a node to the next has passed, along an oblique ray."""
+        steps = np.ones((len(self.nodes), BLOCK))
+        if isinstance(media.down, Layers):
+            edges = np.append(self.depths, 2 * self.depths[-1] - self.depths[-2])
+            profiles = media.down_profile, media.up_profile
+            down, up = (np.diff(each.time_at(edges)).reshape(steps.shape) + 1e-9 for each in profiles)
+            horizontal = _OBLIQUE * down.min(axis=1, keepdims=True)
+            steps = np.sqrt(down**2 - horizontal**2) + np.sqrt(np.maximum(up**2 - horizontal**2, 0))
+        return ((np.cumsum(steps, axis=1) - steps) / steps.sum(axis=1, keepdims=True)).astype(np.float32)
+
     def to_vertical(self, values: Floats, distances: Floats, media: Media) -> Floats:
         """Some columns' (column, depth) values, at the grid's depths or times."""
         wanted = self.grid.vertical[None]
@@ -92,7 +105,7 @@ def _interpolated(values: Floats, known: Floats, wanted: Floats, axis: int) -> F
     position = (wanted - known[0]) / (known[1] - known[0])
     nearest = np.rint(position).astype(int)
     weights = lagrange_weights(position - nearest).astype(np.float32)
-    total = np.zeros((), np.float32)
+    total: Floats = np.zeros(1, np.float32)
     for number, tap in enumerate(_TAPS):
         total = total + weights[..., number] * np.take_along_axis(values, (nearest + tap).clip(0, len(known) - 1), axis)
     return total

@@ -7,23 +7,31 @@ from vspsep_cli.errors import SettingsError
 from vspsep_cli.options import Choice, Number, Numbers, Settings, setting
 
 MOST_SAMPLES = 200_000_000  # in an image, with its gathers: 800 MB, and each job holds up to two of its own
-_LARGEST = 1e6  # m or s; a SEG-Y header could not hold much more
+DEEPEST = 15_000.0  # m
+_LATEST = 30.0  # s
+_FARTHEST = 1e6  # m; a SEG-Y header could not hold much more
 
 
 class Steps(Numbers):
-    """An even series, of at least `fewest` values."""
+    """An even series of at least `fewest` values, `within` a range, whose step is in the range `steps`."""
 
     metavar = "FIRST:LAST:STEP"
 
-    def __init__(self, example: str, fewest: int = 1, finest: float = 0.001, coarsest: float = _LARGEST) -> None:
-        self.example, self._fewest, self._finest, self._coarsest = example, fewest, finest, coarsest
+    def __init__(
+        self,
+        example: str,
+        fewest: int = 1,
+        within: tuple[float, float] = (-_FARTHEST, _FARTHEST),
+        steps: tuple[float, float] = (0.001, _FARTHEST),
+    ) -> None:
+        self.example, self._fewest, self._within, self._steps = example, fewest, within, steps
 
     def fault(self, numbers: tuple[float, ...]) -> str | None:
         first, last, step = numbers
-        if max(abs(first), abs(last)) > _LARGEST:
-            return f"must lie within {_LARGEST:,.0f} of 0"
-        if not self._finest <= step <= self._coarsest:
-            return f"must have a step between {self._finest:g} and {self._coarsest:g}"
+        if min(first, last) < self._within[0] or max(first, last) > self._within[1]:
+            return "must lie between {:,.0f} and {:,.0f}".format(*self._within)
+        if not self._steps[0] <= step <= self._steps[1]:
+            return "must have a step between {:g} and {:g}".format(*self._steps)
         if count_of(numbers) < self._fewest:
             return "must have its last number above the first" + (", by a step or more" if self._fewest > 1 else "")
         return None
@@ -65,19 +73,19 @@ class ImageSettings(Settings):
     )
     # A SEG-Y sample interval is at most 32,767 mm or µs for the many programs that read it as signed.
     depth: tuple[float, ...] | None = setting(
-        Steps("1000:2500:4", fewest=2, coarsest=32), None, "Metres below the datum.", otherwise=_LIT
+        Steps("1000:2500:4", 2, (-DEEPEST / 3, DEEPEST), (0.001, 32)), None, "Metres below the datum.", otherwise=_LIT
     )
     domain: str = setting(
         Choice("depth", "time"), "depth", "Depth, or the vertical two-way time of P waves from the datum."
     )
     time: tuple[float, ...] | None = setting(
-        Steps("0.8:2:0.002", fewest=2, finest=1e-6, coarsest=0.032),
+        Steps("0.8:2:0.002", 2, (0, _LATEST), (1e-6, 0.032)),
         None,
         "Seconds of two-way time, which implies `domain=time`.",
         otherwise="those of the depths",
     )
     offset: tuple[float, ...] | None = setting(
-        Steps("250:1750:500", finest=1),
+        Steps("250:1750:500", 1, (0, _FARTHEST), (1, _FARTHEST)),
         None,
         "The middles of the gathers' classes of offset, in metres. Traces beyond them join the nearest.",
         otherwise="up to 8 classes",

@@ -8,15 +8,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers, Mask
-from vspsep_cli.core.kirchhoff import BLOCK, migrate
+from vspsep_cli.core.kirchhoff import migrate
 from vspsep_cli.core.kirchhoff_weights import BANDS, Ends, Operator, Recording
 from vspsep_cli.core.threads import chunks, map_in_threads
-from vspsep_cli.earth.traveltimes import Layers, RayTables
-from vspsep_cli.earth.traveltimes_in_grids import EikonalTables
 from vspsep_cli.methods.imaging.acquisition import Acquisition, SourceWeights
-from vspsep_cli.methods.imaging.media import Media, Medium, TableStore
+from vspsep_cli.methods.imaging.media import Media
 from vspsep_cli.methods.imaging.meshes import Mesh
 from vspsep_cli.methods.imaging.settings import require_within_limit
+from vspsep_cli.methods.imaging.tables import TableStore
 from vspsep_cli.methods.imaging.traces import FILTERED_PERIOD, SAMPLES_PER_SHORT_PERIOD, amplitude_scales, in_bands
 from vspsep_cli.methods.imaging.waves import Waves
 from vspsep_cli.survey.gather import Gather
@@ -25,11 +24,10 @@ from vspsep_cli.survey.stations import Stations
 
 _TRACES_AT_ONCE = 64  # whose bands stay in a core's cache
 _COLUMNS_AT_ONCE = 128  # a thread's piece of work
-_ROWS_PER_WAVELENGTH = 5  # of a table
-_MOST_ROWS = 1000
 _BIN = 0.25  # wavelengths: the least distance over which mapping spreads a sample
-_OBLIQUE = 0.45  # the sine of a usual ray's angle, whose times shape the interpolation across a layer's boundary
 _SOURCE_TABLES, _RECEIVER_TABLES = 1 << 24, 1 << 29  # bytes that each process may keep
+
+_Geometry = tuple[Recording, Ends, Ends]
 
 
 @dataclass
@@ -83,32 +81,27 @@ class Summation:
         """`offsets` are the middles of the classes. A migration's aperture is for flat beds, until `up_to_dip`."""
         mesh = Mesh.of(grid, media, waves.period, migrates=migrates)
         require_within_limit(len(offsets) * max(math.prod(grid.shape), math.prod(mesh.points.shape)))
-        columns, wavelength = mesh.points.columns, mesh.wavelength
-
-        def tables(medium: Medium, places: Floats, budget: int) -> TableStore:
-            if not isinstance(medium, Layers):
-                return TableStore(EikonalTables(medium, mesh.nodes, mesh.points.distances), budget)
-            local = grid.local(places[:, 0], places[:, 1])
-            apart = np.maximum(local.max(axis=0) - columns.min(axis=0), columns.max(axis=0) - local.min(axis=0))
-            reach = np.hypot(apart[0], apart[1] * grid.is_volume) + wavelength
-            row_step = max(wavelength / _ROWS_PER_WAVELENGTH, reach / _MOST_ROWS)
-            return TableStore(RayTables(medium, mesh.nodes, row_step, reach), budget)
-
         spacing = max(np.diff(axis[:2]).max(initial=0) for axis in (grid.distances, grid.crosslines))
         operator = Operator(
             volume=grid.is_volume,
             period=FILTERED_PERIOD * waves.period,
             slope=0.0,
-            bin=0.0 if migrates else float(max(_BIN * wavelength, spacing)),
-            fractions=_fractions(mesh.depths, media),
+            bin=0.0 if migrates else float(max(_BIN * mesh.wavelength, spacing)),
+            fractions=mesh.time_fractions(media),
             blocks=mesh.blocks,
             tilts=np.empty((0, len(mesh.nodes)), np.float32),
         )
         return cls(
-            *(mesh, columns.astype(np.float32), offsets, operator, waves, media, acquisition),
-            SourceWeights.of(acquisition, grid),
-            tables(media.down, acquisition.sources, _SOURCE_TABLES),
-            tables(media.up, acquisition.receivers, _RECEIVER_TABLES),
+            mesh=mesh,
+            columns=mesh.points.columns.astype(np.float32),
+            offsets=offsets,
+            operator=operator,
+            waves=waves,
+            media=media,
+            acquisition=acquisition,
+            weights=SourceWeights.of(acquisition, grid),
+            sources=TableStore.of(media.down, mesh, acquisition.sources, _SOURCE_TABLES),
+            receivers=TableStore.of(media.up, mesh, acquisition.receivers, _RECEIVER_TABLES),
         )
 
     def up_to_dip(self, degrees: float) -> Self:
@@ -137,12 +130,9 @@ class Summation:
             if placed.weights[some].any():
                 scaled = traces.samples[some] * scales[some, None].astype(np.float32)
                 bands, rate, lead = in_bands(scaled, gather.interval, self.waves, self.order)
-                into = partial(
-                    self._migrate,
-                    bands,
-                    *self._traces(placed, some, gather.start - lead, gather.times[-1], rate, bands),
-                )
-                map_in_threads(partial(into, sums), chunks(len(self.columns), _COLUMNS_AT_ONCE))
+                geometry = self._geometry(placed, some, gather.start - lead, gather.times[-1], rate, bands.shape[2])
+                into = partial(self._migrate, bands, geometry, sums)
+                map_in_threads(into, chunks(len(self.columns), _COLUMNS_AT_ONCE))
         return sums
 
     def add_response(self, response: Floats, stations: Stations) -> None:
@@ -151,8 +141,8 @@ class Summation:
         rate = SAMPLES_PER_SHORT_PERIOD / self.waves.short_period
         silence = np.zeros((BANDS, len(stations), 4), np.float32)  # times past its end read its last samples
         unused = np.zeros((len(response), 1, len(self.mesh.depths)), np.float32)
-        traces = self._traces(placed, slice(None), 0.0, self.waves.end, rate, silence)
-        self._migrate(silence, *traces, Sums(unused, response), slice(None))
+        geometry = self._geometry(placed, slice(None), 0.0, self.waves.end, rate, silence.shape[2])
+        self._migrate(silence, geometry, Sums(unused, response), slice(None))
 
     def _placed(self, stations: Stations, live: Mask) -> _Placed:
         sources, receivers = (
@@ -167,14 +157,12 @@ class Summation:
         group = np.searchsorted((self.offsets[1:] + self.offsets[:-1]) / 2, stations.offset)
         return _Placed(sources, receivers, axes, weights, source_steps, level_steps, group)
 
-    def _traces(
-        self, placed: _Placed, some: slice, start: float, end: float, rate: float, bands: Floats
-    ) -> tuple[Recording, Ends, Ends]:
+    def _geometry(self, placed: _Placed, some: slice, start: float, end: float, rate: float, length: int) -> _Geometry:
         """Some of the traces, as the kernel takes them."""
         recording = Recording(
             start=float(start),
             rate=rate,
-            length=bands.shape[2],
+            length=length,
             recorded=int((end - start) * rate),
             weights=placed.weights[some].astype(np.float32),
             group=placed.group[some],
@@ -184,32 +172,8 @@ class Summation:
         sources = self.sources.ends(placed.sources[some], placed.source_steps[some])
         return recording, sources, self.receivers.ends(placed.receivers[some], placed.level_steps[some])
 
-    def _migrate(
-        self, bands: Floats, recording: Recording, sources: Ends, receivers: Ends, sums: Sums, part: slice
-    ) -> None:
-        migrate(
-            bands,
-            recording,
-            sources,
-            receivers,
-            self.operator,
-            self.columns[part],
-            sums.image[part],
-            sums.response[part],
-        )
-
-
-def _fractions(depths: Floats, media: Media) -> Floats:
-    """(node, depth): how much of the time from a node to the next has passed, along an oblique ray."""
-    slowness = np.ones((len(depths) // BLOCK, BLOCK))
-    if isinstance(media.down, Layers):
-        edges = np.append(depths, 2 * depths[-1] - depths[-2])
-        down, up = (
-            np.diff(each.time_at(edges)).reshape(slowness.shape) for each in (media.down_profile, media.up_profile)
-        )
-        horizontal = _OBLIQUE * down.min(axis=1, keepdims=True)
-        slowness = np.sqrt(down**2 - horizontal**2) + np.sqrt(np.maximum(up**2 - horizontal**2, 0))
-    return ((np.cumsum(slowness, axis=1) - slowness) / slowness.sum(axis=1, keepdims=True)).astype(np.float32)
+    def _migrate(self, bands: Floats, geometry: _Geometry, sums: Sums, part: slice) -> None:
+        migrate(bands, *geometry, self.operator, self.columns[part], sums.image[part], sums.response[part])
 
 
 def _level_steps(measured_depth: Floats) -> Floats:
