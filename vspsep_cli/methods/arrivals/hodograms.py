@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Complexes, Floats, amplitude_scale
-from vspsep_cli.methods.arrivals.picking import FirstArrivals, first_arrivals
+from vspsep_cli.methods.arrivals.picking import FirstArrivals
 from vspsep_cli.methods.arrivals.pilots import among_neighbours, taper
+from vspsep_cli.methods.arrivals.timing import TREND_LEVELS
 from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 from vspsep_cli.survey.components import Component
@@ -15,7 +16,6 @@ from vspsep_cli.survey.gather import Gather
 
 _PERIODS_PAST_PEAK = 0.25  # later motion holds reflected and converted waves
 _RISING = -5e-5  # s/m; first breaks that get earlier with depth at this rate belong to a wave that comes from below
-_TREND_LEVELS = 7
 _SAY_OF_Z = 0.7  # against 1 for the neighbours; enough to outvote them only where the station is unlike them
 _SAY_OF_LINKS = 4.0  # so that a run of a few stations cannot break a good link
 _STEEP_RAY = 0.03  # the horizontal share of the energy at 10° from vertical, where dip and tilt begin to rule it
@@ -31,11 +31,12 @@ class HodogramWindow:
     period: float
 
     @classmethod
-    def on_first_arrival(cls, gather: Gather, picks: Floats | None = None, length: float | None = None) -> Self:
-        """From the onset to just past the main lobe, unless it has a `length`. Without `picks`, it picks for itself."""
+    def on_first_arrival(
+        cls, gather: Gather, arrivals: FirstArrivals, picks: Floats | None, length: float | None
+    ) -> Self:
+        """From the onset, or what the `picks` make it, to just past the main lobe, unless it has a `length`."""
         if not gather.live.any():
             return cls(np.full(len(gather.stations), np.nan), gather.interval, gather.interval)
-        arrivals = first_arrivals(gather)
         rise = float(np.nanmedian(arrivals.peak - arrivals.onset))
         onsets = arrivals.onset if picks is None else _as_onsets(picks, arrivals)
         return cls(onsets, length or max(rise, 0) + _PERIODS_PAST_PEAK * arrivals.period, arrivals.period)
@@ -90,12 +91,12 @@ class Hodograms:
         """1 less the ratio of the horizontal ellipse's minor to its major axis, in energy: 1 for a line."""
         h1, h2 = self.motion[Component.H1], self.motion[Component.H2]
         excess = np.abs(_doubled(h1, h2))
-        return 2 * excess / (_energy(h1) + _energy(h2) + excess + 1e-300)
+        return 2 * excess / (energy(h1) + energy(h2) + excess + 1e-300)
 
     def trust(self) -> Floats:
         """The weight of each radial angle in a vote: high for straight motion, unless the ray is near vertical."""
-        horizontal = _energy(self.motion[Component.H1]) + _energy(self.motion[Component.H2])
-        share = horizontal / (horizontal + _energy(self.motion[Component.Z]) + 1e-300)
+        horizontal = energy(self.motion[Component.H1]) + energy(self.motion[Component.H2])
+        share = horizontal / (horizontal + energy(self.motion[Component.Z]) + 1e-300)
         linearity = self.linearity()
         return share / (share + _STEEP_RAY) * linearity / (1 - linearity + _BEST_LINEARITY)
 
@@ -112,14 +113,14 @@ class Hodograms:
         first agree on one waveform, and then vote together on its sign.
         """
         vertical = self.motion[Component.Z]
-        steepness = np.sqrt(_energy(vertical) / (_energy(vertical) + _energy(radial) + 1e-300))
-        own = _correlation(radial, vertical) * steepness * self.heading
+        steepness = np.sqrt(energy(vertical) / (energy(vertical) + energy(radial) + 1e-300))
+        own = correlation(radial, vertical) * steepness * self.heading
         if Component.HYDROPHONE in self.motion:  # pressure is in step with r whether the wave rises or falls
             pressure = self.motion[Component.HYDROPHONE]
-            own = np.where(pressure.any(axis=1), _correlation(radial, pressure), own)
-        shapes = radial / np.sqrt(_energy(radial) + 1e-300)[:, None]
+            own = np.where(pressure.any(axis=1), correlation(radial, pressure), own)
+        shapes = radial / np.sqrt(energy(radial) + 1e-300)[:, None]
         overall = np.linalg.svd(shapes, full_matrices=False)[2][0]
-        alike = _correlation(shapes, among_neighbours(shapes * (shapes @ overall)[:, None]))
+        alike = correlation(shapes, among_neighbours(shapes * (shapes @ overall)[:, None]))
         return np.copysign(1, alike @ own) * alike**3 + _SAY_OF_Z * own
 
 
@@ -129,10 +130,15 @@ def _links(with_z: Floats) -> Floats:
     Every wave in the record moves r and z in step, or out of step, alike at two neighbouring levels. That holds where
     head waves and wide-angle reflections tangle the first arrival, and it needs no picks.
     """
-    smooth = np.pad(with_z, ((0, 0), (1, 1)))
-    smooth = smooth[:, :-2] + 2 * smooth[:, 1:-1] + smooth[:, 2:]
-    smooth = np.sign(smooth) * np.sqrt(np.abs(smooth))  # so that the strongest wave does not decide alone
-    return _SAY_OF_LINKS * _correlation(smooth[:-1], smooth[1:]) ** 3
+    patterns = compressed(with_z)
+    return _SAY_OF_LINKS * correlation(patterns[:-1], patterns[1:]) ** 3
+
+
+def compressed(with_z: Floats) -> Floats:
+    """Smoothed over its periods, against moveout, and with the strongest wave kept from deciding alone."""
+    padded = np.pad(with_z, [(0, 0)] * (with_z.ndim - 1) + [(1, 1)])
+    smooth = padded[..., :-2] + 2 * padded[..., 1:-1] + padded[..., 2:]
+    return np.sign(smooth) * np.sqrt(np.abs(smooth))
 
 
 def _with_neighbours(own: Floats, links: Floats) -> Floats:
@@ -156,8 +162,9 @@ def _as_onsets(picks: Floats, arrivals: FirstArrivals) -> Floats:
 def _headings(gather: Gather, onsets: Floats) -> Floats:
     headings = np.where(gather.depths < gather.stations.source_depth, -1.0, 1.0)
     known = np.isfinite(onsets) & np.isfinite(gather.depths)
-    if len(np.unique(gather.depths[known])) >= _TREND_LEVELS:
-        near = neighbourhoods(known.sum(), _TREND_LEVELS)
+    # Along a deviated well, times also fall where the hole heads for the source.
+    if not gather.stations.deviated and len(np.unique(gather.depths[known])) >= TREND_LEVELS:
+        near = neighbourhoods(known.sum(), TREND_LEVELS)
         slopes = robust_lines(gather.depths[known], onsets[known], near).slopes
         headings[known] = np.where(slopes < _RISING, -1.0, headings[known])
     return headings
@@ -168,9 +175,9 @@ def _doubled(first: Floats, second: Floats) -> Complexes:
     return np.square(first + 1j * second).sum(axis=1)
 
 
-def _energy(motion: Floats) -> Floats:
+def energy(motion: Floats) -> Floats:
     return np.square(motion).sum(axis=1)
 
 
-def _correlation(first: Floats, second: Floats) -> Floats:
-    return np.sum(first * second, axis=1) / (np.sqrt(_energy(first)) * np.sqrt(_energy(second)) + 1e-300)
+def correlation(first: Floats, second: Floats) -> Floats:
+    return np.sum(first * second, axis=1) / (np.sqrt(energy(first)) * np.sqrt(energy(second)) + 1e-300)

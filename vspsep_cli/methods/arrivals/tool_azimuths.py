@@ -7,16 +7,17 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.diagnostics import Diagnostic, note
 from vspsep_cli.errors import DataError
 from vspsep_cli.methods.arrivals.hodograms import Hodograms, HodogramWindow
 from vspsep_cli.survey.gather import Gather
-from vspsep_cli.survey.picks import NO_ROW, matching_rows, rows_by_record
+from vspsep_cli.survey.picks import NO_ROW, LevelRows
 from vspsep_cli.survey.stations import Stations
 
 _AGREEMENT = 15.0  # degrees; a vote this far from the rest counts half
-_LATER_PERIODS = 4
+_LATER_PERIODS = 4  # after the first arrival, in which converted waves add horizontal motion
+_MIRROR_GAIN = 0.2  # in the share of votes that agree; shots on one line through the well agree either way
 _MAJORITY = 0.6  # of a level's votes, by weight, that agree where its tool stayed clamped
 
 Place = tuple[float, ...]
@@ -36,9 +37,23 @@ class ShotsDisagree(Diagnostic):
         )
 
 
+@dataclass(frozen=True)
+class MirroredTool(Diagnostic):
+    @property
+    def warning(self) -> str:
+        return (
+            "the shots agree about the tool only if h2 is anticlockwise from h1, so one of them has reversed polarity "
+            "or they are swapped, and r and t are wrong; name them the other way round in `headers.component`"
+        )
+
+
 class ToolAzimuths(Protocol):
+    @property
+    def from_high_side(self) -> bool:
+        """Whether the angles are a fixed tool's relative bearings, and not azimuths."""
+
     def at(self, stations: Stations) -> Floats:
-        """Degrees clockwise from north to h1 at each station, and NaN where that is not known."""
+        """Degrees clockwise from north, or from the high side, to h1 at each station; NaN where unknown."""
 
 
 @dataclass(frozen=True)
@@ -70,25 +85,33 @@ class VotedAzimuths:
     """One azimuth for each place that a receiver stood in."""
 
     azimuths: dict[Place, float]
+    from_high_side = False
 
     @classmethod
     def of(cls, votes: Iterable[Votes]) -> Self:
-        ballots: dict[Place, list[tuple[float, float]]] = {}
+        ballots: dict[Place, list[tuple[float, float, float]]] = {}
         for vote in votes:
-            for place, azimuth, weight in zip(_places(vote.stations), vote.azimuths, vote.weights, strict=True):
-                ballots.setdefault(place, []).append((azimuth, weight))
+            if_mirrored = 2 * vote.stations.azimuth - vote.azimuths
+            cast = zip(vote.azimuths, vote.weights, if_mirrored, strict=True)
+            for place, ballot in zip(places_of(vote.stations), cast, strict=True):
+                ballots.setdefault(place, []).append(ballot)
         if not ballots:
             raise DataError(
                 "`method=geometry` needs the positions of source and receivers, and an offset between them; "
                 "give the positions in the config's `geometry`, or use `method=hodogram`"
             )
-        results = {place: consensus(*np.array(cast).T) for place, cast in ballots.items()}
-        if split := [place for place, (_, support) in results.items() if support < _MAJORITY]:
+        results, gains = {}, []
+        for place, (azimuths, weights, if_mirrored) in ((each, np.array(ballots[each]).T) for each in ballots):
+            results[place] = consensus(azimuths, weights)
+            gains.append(consensus(if_mirrored, weights)[1] - results[place][1])
+        if np.median(gains) > _MIRROR_GAIN:
+            note(MirroredTool())
+        elif split := [place for place, (_, support) in results.items() if support < _MAJORITY]:
             note(ShotsDisagree(tuple(place[0] for place in split)))
         return cls({place: azimuth for place, (azimuth, _) in results.items()})
 
     def at(self, stations: Stations) -> Floats:
-        return np.array([self.azimuths.get(place, np.nan) for place in _places(stations)])
+        return np.array([self.azimuths.get(place, np.nan) for place in places_of(stations)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,24 +120,29 @@ class ListedAzimuths:
 
     record: Floats
     depth: Floats
-    tool_azimuth: Floats
+    angles: Floats
+    measured_depth: Floats | None = None
+    from_high_side: bool = False
 
     def at(self, stations: Stations) -> Floats:
-        rows = matching_rows(self._rows, self.depth, stations)
-        depths, azimuths = self._levels
-        levels = matching_rows({None: np.arange(len(depths))}, depths, stations)
-        return np.select([rows != NO_ROW, levels != NO_ROW], [self.tool_azimuth[rows], azimuths[levels]], np.nan)
+        rows = self._rows.of(stations)
+        levels, agreed = self._levels
+        at_level = levels.of(stations)
+        return np.select([rows != NO_ROW, at_level != NO_ROW], [self.angles[rows], agreed[at_level]], np.nan)
 
     @cached_property
-    def _rows(self) -> dict[int | None, Integers]:
-        return rows_by_record(self.record, self.depth)
+    def _rows(self) -> LevelRows:
+        return LevelRows(self.record, self.depth, self.measured_depth)
 
     @cached_property
-    def _levels(self) -> tuple[Floats, Floats]:
-        order = np.argsort(self.depth, kind="stable")
-        depths, firsts = np.unique(self.depth[order], return_index=True)
-        results = [consensus(listed, np.ones(len(listed))) for listed in np.split(self.tool_azimuth[order], firsts[1:])]
-        return depths, np.array([azimuth if support >= _MAJORITY else np.nan for azimuth, support in results])
+    def _levels(self) -> tuple[LevelRows, Floats]:
+        along = self.depth if self.measured_depth is None else self.measured_depth
+        order = np.argsort(along, kind="stable")
+        distinct, firsts = np.unique(along[order], return_index=True)
+        results = [consensus(listed, np.ones(len(listed))) for listed in np.split(self.angles[order], firsts[1:])]
+        measured = None if self.measured_depth is None else distinct
+        levels = LevelRows(np.full(len(distinct), np.nan), self.depth[order][firsts], measured)
+        return levels, np.array([angle if support >= _MAJORITY else np.nan for angle, support in results])
 
 
 def consensus(azimuths: Floats, weights: Floats) -> tuple[float, float]:
@@ -132,7 +160,7 @@ def consensus(azimuths: Floats, weights: Floats) -> tuple[float, float]:
     return float(axis + 180 * (behind > ahead)) % 360, float(max(ahead, behind) / weights.sum())
 
 
-def _places(stations: Stations) -> list[Place]:
+def places_of(stations: Stations) -> list[Place]:
     """Depth to a centimetre and position to a metre, with a constant for whichever is unknown."""
     columns = np.nan_to_num([stations.measured_depth.round(2), stations.x.round(), stations.y.round()])
     return list(map(tuple, columns.T.tolist()))

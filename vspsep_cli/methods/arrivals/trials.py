@@ -20,6 +20,8 @@ from vspsep_cli.methods.arrivals.quality import Evidence
 from vspsep_cli.methods.arrivals.timing import Timing, timed
 
 _FALSE_STARTS = 4  # that may come one after another: a mute's end, the two edges of a pulse, and the casing's wave
+_SHAPELESS = 0.8  # a semblance; a weak first arrival ahead of a loud coda has more, or else no gap after it
+_WELL_AFTER = 3  # periods
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,13 @@ class Trial:
         return np.any([self.on_casing, *blanked_in_part], axis=0)
 
     def past_a_mute(self) -> Self | None:
-        if not (muted := self.evidence.ends_a_mute).any():
+        """Only if what was picked is shapeless, and goes on as steady noise until a clear arrival well after it."""
+        muted = self.evidence.ends_a_mute
+        if not muted.any() or np.median(self.evidence.semblance[muted]) > _SHAPELESS:
             return None
         again = self._not_before(self.timing.peaks + self.timing.period, muted)
-        is_better = np.mean((again.evidence.found & again.evidence.stands_out)[muted]) > 0.5
-        return again if is_better else None
+        is_apart = again.timing.peaks - self.timing.peaks > _WELL_AFTER * self.timing.period
+        return again if np.mean((again.evidence.found & again.evidence.stands_out & is_apart)[muted]) > 0.75 else None
 
     def past_a_pulse(self) -> Self | None:
         if not (pulsed := self.electrical).any():
