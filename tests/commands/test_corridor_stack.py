@@ -54,3 +54,11 @@ def test_refusals(vspsep, separated):
         ("corridor-stack up.sgy", 2, "--picks"),
     ]:
         assert cause in vspsep(f"{line} -o out.sgy", status).stderr
+
+
+def test_the_picks_of_a_deconvolution_travel_with_its_file(vspsep, separated):
+    vspsep("pick down.sgy --at onset -o onsets.csv")
+    vspsep("deconvolve up.sgy down.sgy -o self-picked.sgy")
+    assert not vspsep("corridor-stack self-picked.sgy --picks picks.csv -o stack.sgy").stderr
+    assert "zero-phase" in vspsep("deconvolve up.sgy down.sgy --picks onsets.csv -o early.sgy").stderr
+    assert "ms from those" in vspsep("corridor-stack early.sgy --picks picks.csv -o stack.sgy").stderr

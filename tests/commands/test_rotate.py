@@ -82,3 +82,21 @@ def test_refusals(vspsep, recorded):
         ("z.sgy", 1, "no h1 or h2"),
     ]:
         assert cause in vspsep(f"rotate {arguments} -o out.sgy", status).stderr
+
+
+def test_a_fixed_tool_takes_its_recorded_bearings(vspsep, recorded):
+    """In a hole that heads east at 30°, h1 on the right-hand side points south, and h2 to the low side."""
+    Path("well.csv").write_text("md,inc,azi\n0,30,90\n1000,30,90\n")
+    Path("tool.csv").write_text("\n".join(["MD,Relative bearing (deg)", *(f"{depth},90" for depth in DEPTHS)]))
+    write_config(geometry={"trajectory": "well.csv"})
+    assert "fixed" in vspsep("rotate in.sgy -c survey.yaml --tool-azimuths tool.csv -o out.sgy", 1).stderr
+    write_config(geometry={"trajectory": "well.csv", "tool": "fixed"})
+    vspsep("rotate in.sgy -c survey.yaml --tool-azimuths tool.csv -o out.sgy --angles angles.csv")
+    along, h2 = recorded.samples[::3], recorded.samples[2::3]
+    assert decibels(read_segy("out.sgy").component("z").samples, np.sqrt(0.75) * along + 0.5 * h2) > 100
+    np.testing.assert_allclose(read_csv("angles.csv")["tool_azimuth"], 180)
+
+
+def test_a_fixed_tool_without_a_path_is_reported(vspsep, recorded):
+    write_config(geometry={"tool": "fixed"})
+    assert "geometry.trajectory" in vspsep("rotate in.sgy -c survey.yaml -o out.sgy").stderr

@@ -20,8 +20,10 @@ _LEAKAGE = 1e-7  # of the mean power, which that cut leaves in every band
 _QUIET_SHARE = 0.2  # of a record, which lies ahead of the arrivals or after them
 _CLEAR_CONTRAST = 2.0  # times the contrast that noise alone reaches
 _LOUD = 0.01  # of the peak power in the best band; a band with more noise must be among the clearest
+_BROADBAND = 0.1  # the same, for a transient in the top band
 _FLANK_BANDS = 2  # an octave
 _MUCH_NOISE = 0.1  # of the record's energy; less does not hinder picking, and filters smear onsets
+_MUCH_RUMBLE = 0.5  # the same below the band, where a short record has too few cycles to tell noise surely
 _SWEEP_BLOCKS = 24  # into which a record is cut, to follow a sweep's frequency
 _SWEEP_CONTRAST = 10.0  # of a frequency's loudest block over its median one
 _SWEEP_SHARE = 0.2  # of the record, that a sweep takes at the least
@@ -59,11 +61,15 @@ def transient_band(traces: Floats) -> PassBand:
     leakage = _LEAKAGE * np.square(np.abs(spectra)).sum(axis=(1, 2))[:, None]
     contrasts, peaks, quiets = np.array([_contrast(spectra, centre * count, leakage) for centre in centres]).T
     by_chance = 1 + 1 / np.sqrt(len(spectra))
-    among_the_clearest = contrasts > max(np.sqrt(contrasts.max()), by_chance)
+    among_the_clearest = contrasts > max(min(np.sqrt(contrasts.max()), _CLEAR_CONTRAST**2), by_chance)
     if not among_the_clearest.any():
         return PassBand()
     best = np.argmax(peaks * among_the_clearest)
     clear = among_the_clearest | ((contrasts > _CLEAR_CONTRAST) & (quiets < _LOUD * peaks[best]))
+    if (
+        clear[-1] and peaks[-1] > _BROADBAND * peaks[best]
+    ):  # a spike or a step, which is clear wherever there is nothing else
+        return PassBand()
     # A weak arrival may be clear in one band alone, but those beside it hold its flanks.
     is_flank = (np.abs(np.arange(len(centres)) - best) <= _FLANK_BANDS) & (quiets < peaks[best])
     noisy = np.flatnonzero(~clear & ~is_flank)
@@ -72,7 +78,7 @@ def transient_band(traces: Floats) -> PassBand:
     frequencies = fft.rfftfreq(count)
     low = high = None
     # Loud noise spills into the next band, so that one is given up too where the arrivals can spare it.
-    if (below := noisy[noisy < best]).size and np.median(power @ (frequencies < centres[below[-1]])) > _MUCH_NOISE:
+    if (below := noisy[noisy < best]).size and np.median(power @ (frequencies < centres[below[-1]])) > _MUCH_RUMBLE:
         low = float(centres[below[-1] + 1 + (best - below[-1] > _FLANK_BANDS + 1)])
     if (above := noisy[noisy > best]).size and np.median(power @ (frequencies > centres[above[0]])) > _MUCH_NOISE:
         high = float(centres[above[0] - 1 - (above[0] - best > _FLANK_BANDS + 1)])

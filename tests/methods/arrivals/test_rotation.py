@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.scoring import decibels
 from benchmarks.surveys import offset_survey
+from tests.methods.arrivals.wavelets import causal_pulses
 from tests.pulses import degrees_apart, pulses, straight_rays
 from vspsep_cli.errors import DataError, VspsepWarning
 from vspsep_cli.methods.arrivals.picking import first_breaks
@@ -126,3 +127,39 @@ def test_a_listed_azimuth_goes_by_record_and_else_by_the_rows_that_agree_at_its_
     np.testing.assert_allclose(listed.at(other.stations), [11, np.nan, np.nan])
     with pytest.raises(DataError, match="no tool azimuth for record 1 at depth 330 m"):
         rotate(first, tool_azimuths=listed)
+
+
+@pytest.mark.parametrize("levels", [[0, 9, 17], list(range(8, 16))])
+def test_levels_with_a_reversed_z_are_named_and_keep_their_azimuth(levels):
+    gather, r = straight_rays(DEPTHS, 250, TOOL)
+    z = gather["z"].samples.copy()
+    z[levels] *= -1
+    with pytest.warns(VspsepWarning, match=f"reversed polarity against the other levels at {DEPTHS[levels[0]]:g}, "):
+        result = rotate(changed(gather, z=z))
+    assert decibels(result.rotated["r"].samples, r) > 100
+    assert np.array_equal(result.rotated["z"].samples, z)
+
+
+def test_z_stored_upward_is_told_by_whatever_else_knows_the_sign():
+    gather, _ = straight_rays(DEPTHS, 250, TOOL)
+    upward, times = changed(gather, z=-gather["z"].samples), np.hypot(250, DEPTHS) / 3000
+    impulsive = changed(gather, z=-causal_pulses(times), h1=causal_pulses(times), h2=causal_pulses(times))
+    for wrong, known, cause in [
+        (upward, ListedAzimuths(np.ones(len(DEPTHS)), DEPTHS, TOOL), "across their rays"),
+        (changed(upward, hydrophone=pulses(times)), None, "hydrophone"),
+        (impulsive, None, "first motion"),
+    ]:
+        with pytest.warns(VspsepWarning, match=cause):
+            rotate(wrong, tool_azimuths=known)
+        right = rotate(wrong.negated([Component.Z]), tool_azimuths=known)
+        assert not any(each.warning for each in right.diagnostics)
+
+
+def test_a_reversed_r_is_not_turned_to_the_ray_in_silence():
+    with pytest.warns(VspsepWarning, match="polarity"):
+        rotate(rotate(straight_rays(DEPTHS, 250, TOOL)[0]).rotated.negated([Component.R]), RAY_FRAME)
+
+
+def test_a_reversed_h2_is_told_by_shots_from_several_sides():
+    with pytest.warns(VspsepWarning, match="anticlockwise"):
+        VotedAzimuths.of(vote(gather.negated([Component.H2])) for gather, _ in walkaway([TOOL] * 5))

@@ -5,12 +5,14 @@ import pytest
 
 from benchmarks.fidelity.corridor import corridor_decibels
 from benchmarks.scoring import decibels
-from benchmarks.surveys import zero_offset_survey
+from benchmarks.surveys import fibre_survey, zero_offset_survey
 from tests.pulses import INTERVAL, WAVELET, pulses
+from vspsep_cli.errors import DataError, VspsepWarning
 from vspsep_cli.methods.arrivals.picking import first_breaks
 from vspsep_cli.methods.corridor.deconvolution import deconvolve
 from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.methods.corridor.stack import corridor_stack
+from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.history import Processing
 from vspsep_cli.survey.stations import Stations
@@ -88,3 +90,39 @@ def test_a_modelled_survey_gives_the_wells_coefficients():
     picks = first_breaks(shot.total, "peak")
     reflections = deconvolve(shot.up, down=shot.down, picks=picks, wavelet=survey.wavelet).reflections
     assert corridor_decibels(corridor_stack(reflections, picks=picks).stack, survey, shot.total.depths) > 20
+
+
+def in_a_leaning_well(offset, inclination=40.0):
+    gather, picks = deconvolved(offset=offset, spreading=True)
+    along = (DEPTHS - DEPTHS[0]) / np.cos(np.radians(40))
+    east, leaning = along * np.sin(np.radians(40)), np.full(len(along), inclination)
+    places = {"x": east, "source_x": east - offset, "measured_depth": 350 + along, "inclination": leaning}
+    return replace(gather, stations=replace(gather.stations, **places)), picks
+
+
+@pytest.mark.filterwarnings("error::vspsep_cli.errors.VspsepWarning")
+@pytest.mark.parametrize("offset", [0.0, 20 + 0.84 * (DEPTHS - DEPTHS[0])], ids=["walk-above", "rig source"])
+def test_a_deviated_well_is_stacked_by_its_true_positions(offset):
+    assert score(*in_a_leaning_well(offset), spreading=True) > 18
+
+
+def test_a_horizontal_well_is_refused_and_a_distant_source_reported():
+    with pytest.raises(DataError, match="vspsep image"):
+        score(*in_a_leaning_well(0.0, inclination=88))
+    with pytest.warns(VspsepWarning, match="vspsep image"):
+        score(*deconvolved(offset=700))
+
+
+@pytest.mark.parametrize("name", ["strain-rate", "strain"])
+def test_a_fibre_gives_the_geophones_stack(name):
+    survey = fibre_survey(1, components=("strain-rate", "strain", "z"))
+    stacks = []
+    for component in map(Component, (name, "z")):
+        shot = survey.shot
+        total, up, down = (
+            each.with_components({component: each[component]}) for each in (shot.total, shot.up, shot.down)
+        )
+        picks = first_breaks(total, "peak")
+        reflections = deconvolve(up, down=down, picks=picks, wavelet=survey.wavelet).reflections
+        stacks.append(corridor_stack(reflections, picks=picks).stack[component].samples)
+    assert decibels(*stacks) > 22

@@ -58,8 +58,10 @@ def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals
     vertical = hodograms.motion[Component.Z] * hodograms.heading[:, None]
     moving = sum(energy(each) for name, each in hodograms.motion.items() if name.quantity is Quantity.PARTICLE_VELOCITY)
     judged = np.flatnonzero(arrivals.found & (energy(vertical) > _MOSTLY_ON_Z * moving))
-    if Component.HYDROPHONE in gather and len(heard := judged[gather[Component.HYDROPHONE].live[judged]]):
-        if np.median(correlation(vertical, hodograms.motion[Component.HYDROPHONE])[heard]) < -_SAME_WAVEFORM:
+    is_steep = gather.stations.offset < gather.depths - np.nan_to_num(gather.stations.source_depth)
+    if Component.HYDROPHONE in gather and gather[Component.HYDROPHONE].live.any():
+        in_step = correlation(vertical, hodograms.motion[Component.HYDROPHONE])[judged[is_steep[judged]]]
+        if len(in_step) and np.median(in_step) < -_SAME_WAVEFORM:
             note(UpwardFirstMotion("the hydrophone's"))
         return gather  # the hydrophone gives r its sign
     if len(judged) < _FEWEST_JUDGED:
@@ -72,9 +74,7 @@ def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals
     if first < -_SHARP_START and not arrivals.zero_phase:
         note(UpwardFirstMotion("the downward first motion of an impulsive source"))
 
-    stations = gather.stations[judged]
-    is_steep = stations.offset < stations.depth - np.nan_to_num(stations.source_depth)
-    if not (odd := judged[_odd_ones(shapes @ waveform, is_steep)]).size:
+    if not (odd := judged[_odd_ones(shapes @ waveform, is_steep[judged])]).size:
         return gather
     note(ReversedLevels(tuple(np.unique(gather.stations.measured_depth[odd]).tolist())))
     samples = gather[Component.Z].samples.copy()

@@ -21,6 +21,8 @@ _LUCK = 0.3  # what one pick of noise may add to the sum of a run
 _RUN_LEVELS = 15  # over which those medians are taken
 _SMOOTH = 0.03  # periods off the trend; picks on noise do not keep so close, and so need only the least quality
 _SOME_MOVEOUT = 0.25  # periods along a run; noise that is common to all channels gives picks that are smooth but flat
+_DISTORTED, _ALIKE = 0.85, 0.95  # semblances, of a level with a loose clamp and of good neighbours
+_DELAYED = 0.1  # periods
 _ON_TREND = 0.4  # periods; a pick that is a lobe or more away gets no support from its neighbours
 
 _ARRIVAL = (-0.5, 0.5)  # periods from the peak
@@ -93,7 +95,10 @@ class Evidence:
         is_smooth &= np.ptp(self.periods[near], axis=1) > _SOME_MOVEOUT
         enough = np.where(is_smooth, _LEAST_QUALITY, _USUAL_QUALITY) + _LUCK / near.shape[1]
         supported = (np.median(self.quality[near], axis=1) > enough) & (self.off_trend < _ON_TREND)
-        return self.quality >= np.where(supported, _LEAST_QUALITY, _SURE)
+        # A static moves a level's arrival whole. One that is also unlike its neighbours' is ringing, which delays it.
+        is_unlike = (self.semblance < _DISTORTED) & (np.median(self.semblance[near], axis=1) > _ALIKE)
+        is_distorted = is_unlike & (self.off_trend > _DELAYED)
+        return (self.quality >= np.where(supported, _LEAST_QUALITY, _SURE)) & ~is_distorted
 
     @property
     def stands_out(self) -> Mask:

@@ -35,7 +35,7 @@ _RAY_ERROR = np.radians(3)  # beyond that range, for a misfit of ln 2
 _SAY_OF_LINKS = 4.0  # so that one level cannot break a good link with its neighbour
 _DOUBT = 1.0  # a rise in misfit that the data cannot tell from none
 _UNDETERMINED = 15.0  # degrees, which put a quarter of the motion across the hole on the wrong component
-_DISAGREEMENT = 5.0  # the misfit per shot at the best common roll; two shots 30° apart exceed it, and 10° apart mostly do not
+_DISAGREEMENT = 5.0  # the misfit per shot at the best common roll; a tool that turned by 30° exceeds it
 
 
 @dataclass(frozen=True)
