@@ -9,6 +9,7 @@ import numpy as np
 from scipy import fft
 
 from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.signal.trends import neighbourhoods
 
 _STATIONS_SAMPLED = 16  # enough for a median that a few bad stations cannot move
 _BAND_STEP = np.sqrt(2)  # between the centres of the trial bands, each of which is an octave wide
@@ -17,6 +18,7 @@ _END_SHARE = 0.06  # of a record at each end, where cutting off steady noise loo
 _END_SAMPLES = 5  # of a band's envelope, over which that transient is smeared
 _FADE_CYCLES = 3  # of a pass band's edge, over which the ends of the record are faded
 _LEAKAGE = 1e-7  # of the mean power, which that cut leaves in every band
+_NEAR_LEAKAGE = 1e-3  # of a band's peak power, which it leaves in those within an octave
 _QUIET_SHARE = 0.2  # of a record, which lies ahead of the arrivals or after them
 _CLEAR_CONTRAST = 2.0  # times the contrast that noise alone reaches
 _LOUD = 0.01  # of the peak power in the best band; a band with more noise must be among the clearest
@@ -37,6 +39,11 @@ class PassBand:
     low: float | None = None
     high: float | None = None
 
+    def fade(self, count: int) -> float:
+        """The samples faded at each end of a record, where noise that stopped dead would leak into the band."""
+        edge = self.low or self.high
+        return min(_FADE_CYCLES / edge, count / 4) if edge else 0
+
     def applied(self, traces: Floats) -> Floats:
         """With zero phase."""
         if self.low is None and self.high is None:
@@ -46,8 +53,7 @@ class PassBand:
         frequencies = np.maximum(fft.rfftfreq(length), 1e-12)
         beyond = np.maximum(frequencies / (self.high or np.inf), (self.low or 0) / frequencies)
         gain = np.cos(np.pi / 2 * np.clip((beyond - 1) / (_BAND_STEP - 1), 0, 1)) ** 2
-        # Noise that stops dead at the ends of the record would leak into the band.
-        faded = traces * _faded_ends(count, min(_FADE_CYCLES / (self.low or self.high or 1), count / 4))
+        faded = traces * _faded_ends(count, self.fade(count))
         return fft.irfft(fft.rfft(faded, length) * gain.astype(np.float32), length)[..., :count]
 
 
@@ -60,16 +66,16 @@ def transient_band(traces: Floats) -> PassBand:
     spectra = fft.rfft(_sampled(traces) * _faded_ends(count, _END_SHARE * count / 2))
     leakage = _LEAKAGE * np.square(np.abs(spectra)).sum(axis=(1, 2))[:, None]
     contrasts, peaks, quiets = np.array([_contrast(spectra, centre * count, leakage) for centre in centres]).T
+    loudest_near = peaks[neighbourhoods(len(peaks), 2 * _FLANK_BANDS + 1)].max(axis=1)
+    contrasts[peaks < _NEAR_LEAKAGE * loudest_near] = 0
     by_chance = 1 + 1 / np.sqrt(len(spectra))
     among_the_clearest = contrasts > max(min(np.sqrt(contrasts.max()), _CLEAR_CONTRAST**2), by_chance)
     if not among_the_clearest.any():
         return PassBand()
     best = np.argmax(peaks * among_the_clearest)
     clear = among_the_clearest | ((contrasts > _CLEAR_CONTRAST) & (quiets < _LOUD * peaks[best]))
-    if (
-        clear[-1] and peaks[-1] > _BROADBAND * peaks[best]
-    ):  # a spike or a step, which is clear wherever there is nothing else
-        return PassBand()
+    if clear[-1] and peaks[-1] > _BROADBAND * peaks[best]:
+        return PassBand()  # it is a spike or a step, which is clear wherever there is nothing else
     # A weak arrival may be clear in one band alone, but those beside it hold its flanks.
     is_flank = (np.abs(np.arange(len(centres)) - best) <= _FLANK_BANDS) & (quiets < peaks[best])
     noisy = np.flatnonzero(~clear & ~is_flank)

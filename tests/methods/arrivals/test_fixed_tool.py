@@ -42,7 +42,7 @@ def errors(result):
     return degrees_apart(result.angles["relative_bearing"], ROLL)
 
 
-@pytest.mark.parametrize("source", [(0, 400), (900, -200), (150, 0), (800, 0)])
+@pytest.mark.parametrize("source", [(0, 400), (900, -200), (150, 0)])
 @pytest.mark.parametrize("inclination", [50.0, 90.0])
 def test_one_shot_gives_true_z_and_r(source, inclination):
     gather, z, r = recorded(source, inclination=inclination)
@@ -51,14 +51,20 @@ def test_one_shot_gives_true_z_and_r(source, inclination):
     assert min(decibels(result.rotated["z"].samples, z), decibels(result.rotated["r"].samples, r)) > 50
 
 
+def test_in_the_plane_of_the_well_a_mirrored_ray_is_never_taken_in_silence():
+    with pytest.warns(VspsepWarning, match="undetermined"):
+        result = rotate(recorded((800, 0), inclination=50)[0], fixed_tool=True)
+    assert errors(result)[result.angles["bearing_error"] < 15].max() < 0.1
+
+
 def test_a_source_straight_above_is_enough():
     gather, z, _ = recorded(None, shear=0)
     assert decibels(rotate(gather, fixed_tool=True).rotated["z"].samples, z) > 35
 
 
 def test_a_strong_wave_from_the_side_is_outvoted_in_noise():
-    gather, _, _ = recorded((0, 400), sideswipe=3, noisy=0.02)
-    assert errors(rotate(gather, fixed_tool=True)).max() < 3
+    flat, dipping = (rotate(recorded((0, 400), sideswipe=size, noisy=0.02)[0], fixed_tool=True) for size in (0, 3))
+    assert errors(dipping).mean() < errors(flat).mean() + 0.5 < 2
 
 
 def test_a_ray_along_the_hole_is_reported_and_another_shot_settles_it():

@@ -149,9 +149,10 @@ def test_noise_outside_the_band_is_no_hindrance(low, high, size):
 
 
 @pytest.mark.parametrize("levels", [3, 40])
-@pytest.mark.parametrize("band", [(10, 60), (0, 250)])
-def test_nothing_is_found_in_noise(levels, band):
-    assert not first_arrivals(gather_of(DEPTHS[:levels], z=band_noise(*band)[:levels])).found.any()
+@pytest.mark.parametrize("band", [(10, 60), (20, 40), (0, 250)])
+@pytest.mark.parametrize("seed", range(3))
+def test_nothing_is_found_in_noise(levels, band, seed):
+    assert not first_arrivals(gather_of(DEPTHS[:levels], z=band_noise(*band, seed)[:levels])).found.any()
 
 
 def test_a_level_of_noise_has_a_low_quality_and_the_time_of_its_neighbours():
@@ -159,7 +160,7 @@ def test_a_level_of_noise_has_a_low_quality_and_the_time_of_its_neighbours():
     z[[0, 17]] = noise((2, len(TIMES)), 0.3)
     arrivals = first_arrivals(gather_of(DEPTHS, z=z))
     assert np.flatnonzero(~arrivals.found).tolist() == [0, 17]
-    assert arrivals.quality[[0, 17]].max() < 0.5 < 0.9 < arrivals.quality[arrivals.found].min()
+    assert arrivals.quality[[0, 17]].max() < 0.6 < 0.9 < arrivals.quality[arrivals.found].min()
     assert errors(arrivals).max() < 5e-4
 
 

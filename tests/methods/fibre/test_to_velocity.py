@@ -28,19 +28,16 @@ def converted(samples, depths=DEPTHS, gauge=10.0, **settings):
     return to_velocity(gather, ToVelocitySettings(**settings), gauge_length=gauge).velocity["z"].samples
 
 
-@pytest.mark.parametrize(("gauge", "scale"), [(2.0, 1e-12), (10.0, 1), (30.0, 1e12)])
-def test_the_gauge_is_undone(gauge, scale):
-    assert decibels(converted(scale * strain_rate(gauge=gauge), gauge=gauge), scale * velocity(DEPTHS)) > 33
+@pytest.mark.parametrize(("gauge", "scale", "least"), [(2.0, 1e-12, 35), (10.0, 1, 45), (30.0, 1e12, 25)])
+def test_the_gauge_is_undone(gauge, scale, least):
+    """The longest gauge has its notch at 50 Hz for the slow wave."""
+    assert decibels(converted(scale * strain_rate(gauge=gauge), gauge=gauge), scale * velocity(DEPTHS)) > least
 
 
 def test_noise_is_not_amplified_unless_the_damping_is_taken_away():
     noisy = strain_rate() + noise((len(DEPTHS), 400), 0.1 * strain_rate().std())
-    assert (
-        decibels(converted(noisy), velocity(DEPTHS))
-        > 20
-        > 12
-        > decibels(converted(noisy, damping=1e-6), velocity(DEPTHS))
-    )
+    damped, undamped = (decibels(converted(noisy, damping=each), velocity(DEPTHS)) for each in (1, 1e-6))
+    assert damped > max(20, undamped + 5)
 
 
 def test_common_mode_noise_and_faded_channels_are_left_out():

@@ -66,8 +66,8 @@ class Channels:
         strain_rate = chosen == _PREFERRED.index(Component.STRAIN_RATE.quantity)
         return cls(_normalised(traces), np.logical_or.reduce(clipped.reshape(traces.shape), axis=1), strain_rate)
 
-    def conditioned(self) -> Conditioned:
-        band = transient_band(self.traces)
+    def conditioned(self, *, filtered: bool) -> Conditioned:
+        band = transient_band(self.traces) if filtered else PassBand()
         traces = band.applied(self.traces)
         period = dominant_period(traces, tilt=1)
         traces = _without_drift(traces, period)

@@ -22,9 +22,11 @@ _SHORTEST_RUN = 20  # channels; on the one real fibre tried, runs of wrong picks
 _FEWEST_IN_A_ROW = 3  # stations, to show a moveout
 _SAME_TIME = 1 / 16  # of a period, and at least a sample: the scatter of picks on one pulse in noise
 _TOO_FLAT = 6  # times that scatter, which the fastest rock would put between the stations
+_SOME_MOVEOUT = 0.4  # of the fastest rock's; a wave has that much even if its depths are feet taken for metres
 _NEAR_THE_START = 3  # periods from the first sample or the time break, in which recorders and blasters interfere
 _FADE = 0.5  # of a pulse's length, so that what is left of a slow tail makes no step
 _LONGEST_BUILD_UP = 4  # periods; twice this is searched for the crest of the ringing
+_RINGING = 0.5  # of one cycle that is repeated in the next
 _CASING_LEAD = 0.6  # periods; a smaller step in the picks may be a skipped lobe or a static
 
 
@@ -70,7 +72,9 @@ def electrical(timing: Timing, paths: Paths, clear: Mask) -> Mask:
         most = together.mean() > 0.5 and paths.steep[together].all()
         if too_early[together].mean() > 0.5 or (most and np.ptp(paths.earliest[together]) > _TOO_FLAT * scatter):
             return together
-    return too_early & (peaks < max(paths.time_zero, 0) + _NEAR_THE_START * timing.period)
+    at_start = too_early & (peaks < max(paths.time_zero, 0) + _NEAR_THE_START * timing.period)
+    moves_out = _slowness(paths.earliest[at_start], peaks[at_start]) > _SOME_MOVEOUT
+    return at_start & (not moves_out)
 
 
 def pulse_extent(traces: Floats, timing: Timing, on: Mask) -> slice:
@@ -124,6 +128,17 @@ def on_casing(timing: Timing, paths: Paths, found: Mask) -> Mask:
         if is_late and 1 / _STEEL[1] < in_run < 1 / _STEEL[0] and in_rock > 1 / _SLOWER_THAN_STEEL:
             casing[rows[run.start] : rows[below]] = True
     return casing
+
+
+def all_on_casing(timing: Timing, paths: Paths, found: Mask) -> bool:
+    """Whether all picks follow the velocity of steel, on an arrival that rings. Hard rock is as fast, but does not."""
+    if found.sum() < TREND_LEVELS:
+        return False
+    slowness = _slowness(paths.along[found], timing.peaks[found]) * paths.interval
+    waveform, lag = timing.pilots[found].sum(axis=0), round(timing.period)
+    now, next_cycle = waveform[len(waveform) // 2 : -lag], waveform[len(waveform) // 2 + lag :]
+    repeats = now @ next_cycle / (max(now @ now, next_cycle @ next_cycle) + 1e-30)
+    return bool(1 / _STEEL[1] < slowness < 1 / _STEEL[0] and repeats > _RINGING)
 
 
 def in_short_runs(timing: Timing, paths: Paths) -> Mask:

@@ -116,6 +116,16 @@ class CasingArrivals(Diagnostic):
 
 
 @dataclass(frozen=True)
+class AllOnCasing(Diagnostic):
+    @property
+    def warning(self) -> str:
+        return (
+            "the first arrival rings and has the velocity of steel on all levels, so it may be the casing's and not "
+            "the rock's; look at the picks with `vspsep plot`, and run `vspsep clean` first if so"
+        )
+
+
+@dataclass(frozen=True)
 class ClippedArrivals(Diagnostic):
     """At these measured `depths` (m), for at most so many `periods`."""
 
@@ -215,6 +225,8 @@ def _note_findings(gather: Gather, arrivals: FirstArrivals, settings: PickSettin
         note(ElectricalPulse(time, arrivals.is_late_pulse))
     if arrivals.casing.any():
         note(CasingArrivals(depths(arrivals.casing), int(np.sum(arrivals.casing & ~found))))
+    if arrivals.all_on_casing:
+        note(AllOnCasing())
     if arrivals.clipped.any():
         note(ClippedArrivals(depths(arrivals.clipped > 0), float(arrivals.clipped.max() / arrivals.period)))
     if arrivals.impossible.any():

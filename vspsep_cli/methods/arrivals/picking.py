@@ -10,7 +10,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.arrivals.channels import Channels, is_fibre
-from vspsep_cli.methods.arrivals.false_arrivals import Paths, in_short_runs
+from vspsep_cli.methods.arrivals.false_arrivals import Paths, all_on_casing, in_short_runs
 from vspsep_cli.methods.arrivals.lobes import is_zero_phase, rise_times, without_gauge
 from vspsep_cli.methods.arrivals.timing import TREND_LEVELS, steadied
 from vspsep_cli.methods.arrivals.trials import past_false_starts
@@ -47,6 +47,7 @@ class FirstArrivals:
     impossible: Mask
     zero_phase: bool = False
     uncorrelated: bool = False
+    all_on_casing: bool = False
     pulses: tuple[float, ...] = ()
     is_late_pulse: bool = False
     band: PassBand | None = None
@@ -127,6 +128,7 @@ def _first_arrivals(gather: Gather, gauge_length: float | None) -> FirstArrivals
         impossible=found & (paths.too_early(timing) | trial.electrical),
         zero_phase=bool(latest(gather.history, "correlate")) or is_zero_phase(quality @ pilots, period),
         uncorrelated=uncorrelated,
+        all_on_casing=all_on_casing(timing, paths, found),
         pulses=tuple(gather.start + gather.interval * pulse.start for pulse in trial.pulses),
         is_late_pulse=trial.doubtful,
         band=trial.conditioned.band,

@@ -14,13 +14,14 @@ from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 
 # On band-limited and white noise, the best of 71 picks reached 0.55, and their median 0.3.
-_SURE = 0.75  # a quality that needs no support
+_SURE = 0.8  # a quality that needs no support
 _LEAST_QUALITY = 0.3  # for a pick among good ones
 _USUAL_QUALITY = 0.45  # the median of a run of good picks
-_LUCK = 0.3  # what one pick of noise may add to the sum of a run
+_LUCK = 0.35  # what one pick of noise may add to the sum of a run
 _RUN_LEVELS = 15  # over which those medians are taken
 _SMOOTH = 0.03  # periods off the trend; picks on noise do not keep so close, and so need only the least quality
 _SOME_MOVEOUT = 0.25  # periods along a run; noise that is common to all channels gives picks that are smooth but flat
+_FAR_WORSE = 0.6  # of the neighbours' quality; their trend is then a better guess than the pick
 _DISTORTED, _ALIKE = 0.85, 0.95  # semblances, of a level with a loose clamp and of good neighbours
 _DELAYED = 0.1  # periods
 _ON_TREND = 0.4  # periods; a pick that is a lobe or more away gets no support from its neighbours
@@ -35,6 +36,7 @@ _AHEAD = (
 _WAVEFORM = (-1.0, 0.75)  # the same, where the waveform is held against the neighbours'
 _QUIET_SHARE = 0.25  # of a trace, whose power is that of its background
 _HALF_QUALITY = 5.0  # the power ratio that counts half; the best stretch of a trace of noise is near it
+_MOST_SUPPORT = 1.5  # times a station's own ratio
 _MUTED = 0.1  # of the background's power; less than this ahead of a pick was not recorded at full gain
 
 
@@ -57,15 +59,17 @@ class Evidence:
     def of(cls, traces: Floats, timing: Timing, places: Floats) -> Self:
         energy = np.einsum("sct,sct->st", traces, traces)
         totals = np.pad(np.cumsum(energy, axis=1, dtype=float), ((0, 0), (1, 0)))
-
-        def mean_power(first: float, last: float) -> Floats:
-            ends = np.rint(timing.peaks[:, None] + timing.period * np.array([first, last])).astype(int)
-            ends = np.clip(ends, 0, energy.shape[1])
-            return np.diff(np.take_along_axis(totals, ends, axis=1))[:, 0] / np.maximum(np.diff(ends)[:, 0], 1)
-
         block = min(round(2 * timing.period), energy.shape[1])
         blocks = np.diff(totals[:, ::block], axis=1) / block
         background = _background(blocks, np.minimum(timing.peaks // block, blocks.shape[1] - 1))
+
+        def mean_power(first: float, last: float) -> Floats:
+            """Between these periods from the peak. Outside the record, the background stands in."""
+            ends = np.rint(timing.peaks[:, None] + timing.period * np.array([first, last])).astype(int)
+            ends = np.clip(ends, 0, energy.shape[1])
+            sums, counts = np.diff(np.take_along_axis(totals, ends, axis=1))[:, 0], np.diff(ends)[:, 0]
+            return np.where(counts > 0, sums / np.maximum(counts, 1), background)
+
         ahead = np.median([mean_power(*stretch) for stretch in pairwise(_AHEAD)], axis=0)
         trend = robust_lines(places, timing.peaks, neighbourhoods(len(places), TREND_LEVELS)).values
         off_trend = np.abs(timing.peaks - trend) / timing.period
@@ -84,7 +88,7 @@ class Evidence:
         unshared = np.clip(3 * (1 - self.semblance), 0, 1)
         ratio = self.arrival / (np.maximum(self.ahead, unshared * self.background) + 1e-30)
         usual = np.median(ratio[neighbourhoods(len(ratio), TREND_LEVELS)], axis=1)
-        ratio = np.minimum(np.sqrt(ratio * usual), ratio**2)
+        ratio = np.minimum(np.sqrt(ratio * usual), _MOST_SUPPORT * ratio)
         return np.sqrt(self.semblance) * ratio / (ratio + _HALF_QUALITY)
 
     @cached_property
@@ -94,7 +98,8 @@ class Evidence:
         is_smooth = (np.median(self.off_trend[near], axis=1) < _SMOOTH) & (near.shape[1] == _RUN_LEVELS)
         is_smooth &= np.ptp(self.periods[near], axis=1) > _SOME_MOVEOUT
         enough = np.where(is_smooth, _LEAST_QUALITY, _USUAL_QUALITY) + _LUCK / near.shape[1]
-        supported = (np.median(self.quality[near], axis=1) > enough) & (self.off_trend < _ON_TREND)
+        usual = np.median(self.quality[near], axis=1)
+        supported = (usual > enough) & (self.off_trend < _ON_TREND) & (self.quality > _FAR_WORSE * usual)
         # A static moves a level's arrival whole. One that is also unlike its neighbours' is ringing, which delays it.
         is_unlike = (self.semblance < _DISTORTED) & (np.median(self.semblance[near], axis=1) > _ALIKE)
         is_distorted = is_unlike & (self.off_trend > _DELAYED)

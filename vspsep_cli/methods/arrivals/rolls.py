@@ -85,14 +85,14 @@ class RollVotes:
         if not live.any():
             return cls(gather.stations[live], np.zeros((0, len(_TRIALS))))
         hodograms, stations = Hodograms.of(gather, window), gather.stations[live]
-        first = np.stack([hodograms.motion[name][live] for name in AXES], axis=1)
-        first = first @ first.swapaxes(1, 2)
+        motion = np.stack([hodograms.motion[name][live] for name in AXES], axis=1)
+        first = motion @ motion.swapaxes(1, 2)
         frames = tool_frames(stations, np.tile(_TRIALS, (len(stations), 1)))
         misfits = _SAY_OF_FIRST * _misfits(first[:, None], frames)[:, 0] + _ray_misfits(first, frames, stations)
         later, weights = _later_stretches(gather.select(live), window.starts[live] + window.length, window.period)
         misfits += np.einsum("sw,swr->sr", weights, _misfits(later, frames))
         with_z = np.stack([hodograms.with_z[name][live] for name in AXES[:2]], axis=1)
-        return cls(stations, _with_neighbours(misfits, frames, with_z))
+        return cls(stations, _with_neighbours(misfits, frames, motion, with_z))
 
 
 @dataclass(frozen=True)
@@ -158,19 +158,20 @@ def _later_stretches(gather: Gather, after: Floats, period: float) -> tuple[Floa
     return covariances[rows, strongest], weights / np.maximum(weights.sum(axis=1, keepdims=True) / _SAY_OF_LATER, 1)
 
 
-def _with_neighbours(misfits: Floats, frames: Floats, with_z: Floats) -> Floats:
+def _with_neighbours(misfits: Floats, frames: Floats, motion: Floats, with_z: Floats) -> Floats:
     """Add what the other levels say about the choice between each level's two best rolls.
 
-    A lone P wave fits two. But the motion across the hole, times that along it, is alike at neighbouring levels only
-    if both have their right roll. That evidence is passed along the well in both directions (min-sum).
+    A lone P wave fits two. But two things are alike at neighbouring levels only if both have their right roll: the
+    first arrival's `motion` across the hole, and all later such motion times that along the hole (`with_z`). That
+    evidence is passed along the well in both directions (min-sum).
     """
     rows = np.arange(len(misfits))[:, None]
     is_valley = (misfits <= np.roll(misfits, 1, axis=1)) & (misfits < np.roll(misfits, -1, axis=1))
     two = np.argsort(np.where(is_valley, misfits, np.inf), axis=1, kind="stable")[:, :2]
     two[:, 1] = np.where(is_valley.sum(axis=1) > 1, two[:, 1], two[:, 0])
-    patterns = compressed(frames[rows, two][..., :2] @ with_z[:, None]).reshape(len(misfits), 2, -1)
-    patterns /= np.linalg.norm(patterns, axis=2, keepdims=True) + 1e-300
-    links = -_SAY_OF_LINKS * (patterns[:-1] @ patterns[1:].swapaxes(1, 2)) ** 3
+    across = frames[rows, two][..., :2]
+    alike = _correlations(across @ motion[:, None, :2]), _correlations(compressed(across @ with_z[:, None]))
+    links = -_SAY_OF_LINKS * np.mean(np.power(alike, 3), axis=0)
 
     def passed_on(own: Floats, links: Floats) -> Floats:
         received = np.zeros(own.shape)
@@ -183,6 +184,13 @@ def _with_neighbours(misfits: Floats, frames: Floats, with_z: Floats) -> Floats:
     received = passed_on(own, links) + passed_on(own[::-1], links[::-1].swapaxes(1, 2))[::-1]
     nearer = np.argmin(_apart(np.degrees(_TRIALS), np.degrees(_TRIALS[two])[..., None]), axis=1)
     return misfits + received[rows, nearer]
+
+
+def _correlations(patterns: Floats) -> Floats:
+    """(link, roll above, roll below), between the patterns (station, roll, ...) of each station and the next."""
+    flat = patterns.reshape(*patterns.shape[:2], -1)
+    flat = flat / (np.linalg.norm(flat, axis=2, keepdims=True) + 1e-300)
+    return flat[:-1] @ flat[1:].swapaxes(1, 2)
 
 
 def _apart(first: Floats, second: Floats) -> Floats:

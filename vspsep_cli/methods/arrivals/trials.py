@@ -38,10 +38,11 @@ class Trial:
     casing: Mask
     pulses: tuple[slice, ...] = ()
     doubtful: bool = False
+    filtered: bool = True
 
     @cached_property
     def conditioned(self) -> Conditioned:
-        return self.channels.conditioned()
+        return self.channels.conditioned(filtered=self.filtered)
 
     @cached_property
     def timing(self) -> Timing:
@@ -65,6 +66,12 @@ class Trial:
         peaks, period = self.timing.peaks, self.timing.period
         blanked_in_part = [(peaks > each.start - period / 2) & (peaks < each.stop + period / 2) for each in self.pulses]
         return np.any([self.on_casing, *blanked_in_part], axis=0)
+
+    def past_the_filter(self) -> Self | None:
+        """Filtering loud noise out of a band that holds nothing leaves only a transient at each end of the record."""
+        count, peaks = self.barred.shape[1], self.timing.peaks
+        at_an_end = np.minimum(peaks, count - peaks) < (fade := self.conditioned.band.fade(count))
+        return replace(self, filtered=False) if fade and at_an_end.mean() > 0.5 else None
 
     def past_a_mute(self) -> Self | None:
         """Only if what was picked is shapeless, and goes on as steady noise until a clear arrival well after it."""
@@ -103,10 +110,12 @@ class Trial:
 
 def past_false_starts(channels: Channels, paths: Paths) -> Trial:
     stations, _, samples = channels.traces.shape
-    trial = first = Trial(channels, paths, barred=np.zeros((stations, samples), bool), casing=np.zeros(stations, bool))
+    first = Trial(channels, paths, barred=np.zeros((stations, samples), bool), casing=np.zeros(stations, bool))
+    trial = first = first.past_the_filter() or first
     for _ in range(_FALSE_STARTS):
         if not (again := trial.past_a_mute() or trial.past_a_pulse() or trial.past_the_casing()):
             break
-        trial = again
-    # If the picks are still too early, it is time zero or the geometry that is wrong.
-    return first if trial.pulses and paths.too_early(trial.timing).mean() > 0.5 else trial
+        trial = again.past_the_filter() or again
+    # If no sound arrival follows the pulse, it was the arrival, and time zero or the geometry is wrong.
+    is_sound = trial.evidence.found & ~trial.spoilt & ~paths.too_early(trial.timing)
+    return first if trial.pulses and is_sound.sum() < first.electrical.sum() / 4 else trial

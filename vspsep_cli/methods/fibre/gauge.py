@@ -25,6 +25,7 @@ _SHORT_FIBRE = 4.0  # radians of phase along it, below which γ takes over; twic
 _KNOTS_PER_GAUGE = (4, 12)  # the fewest follow a wave past the first notch, and more only widen the band
 _DAMPINGS = 10.0 ** np.arange(-9, 5)  # the trial values of λ, in units of k²: about the noise over the signal
 _FEWEST_WAVES = 0.25  # along the fibre; a longer wave cannot be told from a shift of the whole fibre
+_KNOTS_PER_CHANNEL = 1.5  # the most; with more, a short gauge leaves the spline free between the channels
 _ROUNDING = 1e-14  # added to the diagonal, so that rounding cannot stop the factorisation
 
 
@@ -59,7 +60,8 @@ class Gauge:
     def of(cls, along: Floats, length: float, weights: Floats, slowness: Floats, size: Floats) -> Self:
         """For channels at these distances `along` the fibre (m), in order, with the other arrays one value each."""
         spacing = float(np.ptp(along)) / (len(along) - 1)
-        step = max(float(np.clip(spacing, length / _KNOTS_PER_GAUGE[1], length / _KNOTS_PER_GAUGE[0])), spacing / 2)
+        step = float(np.clip(spacing, length / _KNOTS_PER_GAUGE[1], length / _KNOTS_PER_GAUGE[0]))
+        step = max(step, spacing / _KNOTS_PER_CHANNEL)
         first = along[0] - length / 2 - 1.5 * step
         knots = first + step * np.arange(int((along[-1] + length / 2 - first) / step) + 3)
 
