@@ -31,6 +31,13 @@ def fista_upgoing(samples: Floats, depths: Floats, interval: float, *, iteration
     return radon @ (panel.reshape(radon.dims) * (SLOWNESSES < -_FLATTEST)[:, None]) * scale
 
 
+def fista_on_first_breaks(samples: Floats, depths: Floats, picks: Floats, interval: float, **options: int) -> Floats:
+    """PyLops's best case on coarse levels: balanced traces, on an axis along which the first breaks are straight."""
+    sizes = np.linalg.norm(samples, axis=1, keepdims=True)
+    axis = (picks - picks[0]) * np.ptp(depths) / np.ptp(picks)
+    return sizes * fista_upgoing(samples / sizes, axis, interval, **options)
+
+
 def slant_stack(positions: Floats, interval: float, samples: int) -> pylops.LinearOperator:
     """`Radon2D` with the numba engine and its table, about the middle position."""
     return pylops.signalprocessing.Radon2D(

@@ -23,10 +23,10 @@ def ratios() -> Iterator[Ratio]:
         ours = seconds_a_gather("fk-separate {} --up up.sgy", folder, 200)
         theirs = best_seconds(lambda: fft.irfft2(fft.rfft2(traces, padded), padded), 30)
         against = "SciPy `rfft2` and `irfft2` at twice each size"
-        yield Ratio("`fk-separate`, a gather of 211 × 1500", against, ours, theirs, floor=4, goal=1, faster=False)
+        yield Ratio("`fk-separate`, a gather of 211 × 1500", against, ours, theirs, floor=1.6, goal=0.5, faster=False)
 
         write_zero_offset(folder, "small", levels=60, samples=500, first=200)
         ours = best_seconds(partial(run, "fk-separate small.sgy --up up.sgy", folder), 10)
         theirs = best_seconds(partial(subprocess.run, [sys.executable, "-c", "import numpy, numba"], check=True), 10)
         against = '`python -c "import numpy, numba"`'
-        yield Ratio("`fk-separate`, whole command, 60 × 500", against, ours, theirs, floor=4, goal=2, faster=False)
+        yield Ratio("`fk-separate`, whole command, 60 × 500", against, ours, theirs, floor=2, goal=1, faster=False)

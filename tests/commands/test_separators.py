@@ -1,11 +1,15 @@
 """That each separator's options reach its method, and that every output is its own part."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from benchmarks.scoring import decibels
 from tests import small
 from tests.files import as_segy, assert_written, read_segy, write_config
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.separation.combined import separate
 from vspsep_cli.methods.updown import fk
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
@@ -83,3 +87,17 @@ def test_a_spectrum_carries_its_axis_and_can_be_drawn(vspsep, gather):
 )
 def test_bad_settings_are_refused(vspsep, gather, line, words):
     assert words in vspsep(f"{line} in.sgy", status=2).stderr
+
+
+def test_separate_writes_each_part_and_its_quality(vspsep, gather):
+    expected = separate(gather, velocities=VelocityModel.of(0, 2500, 1400), with_modes=True)
+    line = "separate in.sgy -c survey.yaml --quality quality.csv"
+    assert_written(vspsep, line, expected, ("up", "down", "residual", "p", "s_up"))
+    header, *rows = (line.split(",") for line in Path("quality.csv").read_text().splitlines())
+    assert header == ["record", "component", "method", "expected_db"]
+    assert [(row[1], float(row[3])) for row in rows] == list(zip("zr", expected.quality["expected_db"], strict=True))
+
+
+def test_separate_needs_velocities_only_for_the_modes(vspsep, gather):
+    assert_written(vspsep, "separate in.sgy", separate(gather), ("up",))
+    assert "velocities" in vspsep("separate in.sgy --p p.sgy", status=2).stderr

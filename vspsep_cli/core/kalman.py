@@ -75,8 +75,6 @@ class Smoother:
         """Re Σ xᴴ C⁻¹ x′ for each two additions."""
         return hessian_of(self.phase_shift, self.gain, self.weight, self.precision, self.coupling, levels, additions)
 
-    curvature = hessian
-
 
 @kernel
 def _filter(phase_shift: Complexes, variances: Floats, first: Floats) -> tuple[Complexes, Floats]:

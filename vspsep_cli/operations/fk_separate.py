@@ -28,7 +28,7 @@ def declared(job: Job, settings: FanSettings) -> Plan:
     """Separate up from down, or P from S, in the frequency-wavenumber domain.
 
     The quickest separator. Up, down and fans are made from each component on its own, and need levels less than
-    half a wavelength apart; on coarser ones use fxi-radon or moveout-separate. The P and S outputs need z, r and
+    half a wavelength apart; on coarser ones use separate or fxi-radon. The P and S outputs need z, r and
     the config's `velocities`, with vs.
 
     \b

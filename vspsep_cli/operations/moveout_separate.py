@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def declared(job: Job, settings: MoveoutSettings, picks: TableSource | None) -> Plan:
     """Separate upgoing from downgoing waves along the first-break moveout.
 
-    The first choice for zero and short offsets, above all where levels are coarse, uneven or badly coupled. Each
+    For flat beds at zero and short offsets, even where levels are coarse, uneven or badly coupled. Each
     component is split on its own. Waves with another moveout, such as S and tube waves, go mostly to the residual.
 
     \b
