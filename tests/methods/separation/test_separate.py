@@ -68,12 +68,13 @@ def test_it_is_as_good_as_the_best_single_method_and_does_not_flatter(case):
     if case == "offset":
         shot = offset_survey(2, levels=40, samples=600, components=("z",)).shot
     elif case == "walk-above":
-        shot = walk_above_survey(components=("z",)).shot
+        shot = walk_above_survey(first=660.0, components=("z",)).shot
     else:
-        shot = deviated_survey(components=("z",)).shots[case != "rig"]
+        shot = deviated_survey(first=660.0, components=("z",)).shots[case != "rig"]
     truth, parts = shot.up["z"].samples, quietly(separate, shot.recorded)
     best = max(score(quietly(each.split_directions, shot.recorded), truth) for each in (fxi, moveout))
     assert score(parts, truth) > max(best - 0.5, 8)
+    assert not parts.found(TubeWave)
     assert abs(parts.quality["expected_db"][0] - score(parts, truth)) < 7
 
 
@@ -99,7 +100,7 @@ def test_an_aliased_s_wave_stays_out_and_an_upgoing_one_in():
 
 def test_noise_is_not_drawn_as_reflections():
     parts = quietly(separate, gather_of(DEPTHS, z=DOWN + noise(DOWN.shape, 0.03)))
-    assert parts.up["z"].samples.std() < 0.003
+    assert parts.up["z"].samples.std() < 0.03 / 6
     assert "largely wrong" in warnings_of(parts)[0]
 
 

@@ -34,8 +34,11 @@ class Thinning:
         live = np.flatnonzero(gather.live)
         levels = live[np.unique(gather.stations.level[live], return_index=True)[1]]
         places = gather.stations.measured_depth
+        if len(levels) < 2 * _FEWEST_NODES:
+            return None
         fullest = max(gather.components.values(), key=lambda traces: traces.live.sum())
-        period = gather.interval * dominant_period(fullest.live_samples[:, None])
+        sampled = fullest.live_samples[:: fullest.live.sum() // _FEWEST_NODES + 1, None]
+        period = gather.interval * dominant_period(sampled / np.float32(amplitude_scale(sampled)))
         stride = min(int(_NODE_SPACING * period / np.median(np.diff(places[levels]))), len(levels) // _FEWEST_NODES)
         if stride < 2:
             return None

@@ -4,27 +4,20 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from vspsep_cli.core.arrays import Complexes, Floats
-from vspsep_cli.core.curve_stack import CurveStack
-from vspsep_cli.core.lanes import COMPLEX_LANES
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.running import running_median
 from vspsep_cli.diagnostics import Diagnostic
 from vspsep_cli.methods.separation.levels import Levels
+from vspsep_cli.methods.separation.tube_search import tube_slowness
 from vspsep_cli.methods.updown.coherence import TUBE_SPEEDS
-from vspsep_cli.methods.updown.scores import ACROSS_THE_HOLE, lacks_s_waves
-from vspsep_cli.signal.band import Band, delayed, phasors
-from vspsep_cli.signal.excerpts import summits
+from vspsep_cli.methods.updown.scores import ACROSS_THE_HOLE
+from vspsep_cli.signal.band import delayed
 from vspsep_cli.survey.components import Component
 
 _FEWEST_LEVELS = 12  # for a median to part it from other waves
-_SCANNED_LEVELS = 96  # the most in one scan, which cannot then be fooled by slow changes of the speed
 _SLOWER = 1.2  # times the first breaks' slowness; anything faster may be a P wave
-_SEMBLANCE = 0.5  # along one straight line through a whole scan, which rock seldom allows an S wave
-_WEAKEST = 0.05  # of the energy beside the direct wave; the separators leave a weaker one out by themselves
-_STRAIGHTER = 1.1  # the power along a straight line over that along the first breaks' shape, which S waves have
 _MEDIAN_PERIODS = 4.0  # that other waves move across a median's window
 _MEDIAN_LEVELS = (9, 41)  # the fewest and the most in that window
 _ROUNDS = 3  # in which each wave's median is taken again without the others
@@ -48,15 +41,14 @@ class Tube:
 
     @classmethod
     def found_in(cls, levels: Levels, name: Component) -> Self | None:
-        """From the strongest slow event, downgoing or upgoing, that is straight over a long run of levels."""
+        """Tube waves move the hole along its axis, so components across it are not searched."""
         count = len(levels.traces)
-        fastest = max(1 / TUBE_SPEEDS[1], _SLOWER * float(np.median(levels.slopes)))
-        if name in ACROSS_THE_HOLE or count < _FEWEST_LEVELS or fastest >= 1 / TUBE_SPEEDS[0]:
+        least = max(1 / TUBE_SPEEDS[1], _SLOWER * float(np.median(levels.slopes)))
+        if name in ACROSS_THE_HOLE or count < _FEWEST_LEVELS or least >= 1 / TUBE_SPEEDS[0]:
             return None
         rest = levels.traces - _direct_waves(levels, levels.traces)
-        runs = np.array_split(np.arange(count), -(-count // _SCANNED_LEVELS))
-        energy, slowness = max(_strongest_line(levels, rest, run, fastest) for run in runs)
-        return cls(slowness) if energy > _WEAKEST * np.square(rest).sum() else None
+        slowness = tube_slowness(levels, rest, least)
+        return cls(slowness) if slowness else None
 
     def waves(self, levels: Levels, body_waves: Floats | None = None) -> Floats:
         """By medians along its moveout, which keep the step where a packer or a change of casing reflects it.
@@ -78,45 +70,6 @@ class Tube:
                 mirror = 2 * levels.sideways - levels.arrival
                 reflections = _median_along(levels, levels.traces - direct - down - up, mirror, size)
         return down + up
-
-
-def _strongest_line(levels: Levels, rest: Floats, run: np.ndarray, fastest: float) -> tuple[float, float]:
-    """The energy and the slowness of the best tube wave on a run of levels; no energy if there is none."""
-    places = levels.along_hole[run] - levels.along_hole[run].mean()
-    step = levels.period / (3 * np.ptp(places) + 1e-9)
-    slownesses = np.arange(fastest - step, 1 / TUBE_SPEEDS[0] + 2 * step, step)
-    band = Band.whole(rest.shape[1], levels.interval, padding=np.ptp(places) / TUBE_SPEEDS[0] / 2)
-    count = min(int(2 / (levels.period * band.frequencies[1])), band.count) // COMPLEX_LANES * COMPLEX_LANES
-    if not count:
-        return 0.0, 0.0
-    spectra = np.ascontiguousarray(band.forward(rest[run])[:, :count], np.complex64)
-    width = max(round(2 * levels.period * band.frequencies[1] * count), 1)
-
-    def power(spectra: Complexes) -> Floats:
-        return uniform_filter1d(np.square(np.abs(fft.ifft(spectra, norm="ortho"))), width, mode="wrap")
-
-    def stacked(delays: Floats) -> Floats:
-        return power(CurveStack(delays, np.ones_like(delays), band.frequencies[1], count).stack(spectra)) / len(run)
-
-    lines = np.concatenate([slownesses[:, None] * places, -slownesses[:, None] * places])
-    stacks = stacked(lines)
-    best, time = np.unravel_index(np.argmax(stacks), stacks.shape)
-    direction, index = divmod(int(best), len(slownesses))
-    if not 0 < index < len(slownesses) - 1:
-        return 0.0, 0.0
-    finer = slownesses[index] + step * np.linspace(-1, 1, 9)
-    powers = stacked((1 - 2 * direction) * finer[:, None] * places)[:, time]
-    slowness = float(np.interp(summits(powers[None], powers[None].argmax(axis=1))[0], np.arange(9), finer))
-
-    unstacked = power(spectra * phasors(np.outer(lines[best], band.frequencies[:count])))[:, time].sum()
-    if powers.max() < _SEMBLANCE * unstacked:
-        return 0.0, 0.0
-    if levels.arrival is not None and not lacks_s_waves(levels.stations[run]):
-        breaks = levels.arrival[run] - levels.arrival[run].mean()
-        shape = breaks * np.vdot(places, places) / (np.vdot(breaks, places) + 1e-30)  # with a slope of 1
-        if powers.max() < _STRAIGHTER * stacked((1 - 2 * direction) * finer[:, None] * shape)[:, time].max():
-            return 0.0, 0.0
-    return float(powers.max() * width * 2 / band.length), slowness
 
 
 def _direct_waves(levels: Levels, traces: Floats) -> Floats:

@@ -18,22 +18,22 @@ from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.separation.events.curves import Curves
 from vspsep_cli.signal.conjugate_residuals import solve
 
-# The first seven were tuned on modelled zero-offset, offset, dipping, deviated and noisy surveys, and one field survey.
-# Halving or doubling one of them moved the mean score by under 0.7 dB.
+# The first six were tried on modelled zero-offset, offset, dipping, deviated and noisy surveys, and one field survey.
+# None of the other values that were tried, at about half or twice these, moved the mean score by as much as 1 dB.
 _ROUNDS = 4  # in which the variances are learnt
 _ITERATIONS = 8  # in each round
 _SMOOTHING = 0.3  # periods; the standard deviation over which variances are shared
 _NEIGHBOURS_SHARE = 0.4  # of a line's variance, which the lines beside it get too
-_THRESHOLD = 2.0  # times the noise's power in a stack, under which a variance is shrunk
 _LOCAL_GROWTH = 2.0  # an estimate is always smaller than the deviation that it was drawn from
 _ROUGHNESS = 0.05  # of a wave's amplitude, by which any level may differ from its curve
+_THRESHOLD = 2.0  # times the noise's power in a stack, under which a variance is shrunk
 _SPARSITY = 0.85  # the power of an envelope's energy that makes a variance; at 0.7, noisy data lose 3 dB
 _SHARPENING = 1.15  # the power of the amplitude spectrum that is taken for the wavelet's
 _CENTROID = 0.35  # periods; the standard deviation of the window that finds an event's centre
-_FADE = 0.1  # periods, over which a reflection ends at the first break; about the error of the two times
 _UNRESOLVED = 0.3  # cycles across a window
 _ALIASED = (0.3, 0.45)  # cycles from level to level, between which a wave comes near the Nyquist wavenumber
-_LEAD = 0.04  # periods; the reflection pulls the pick late where they meet. Worth 3 dB at 800 m offset
+_FADE = 0.1  # periods, over which a reflection ends at the first break; about the error of the two times
+_DOUBT = 0.1  # periods on each side of that; worth up to 7 dB over dips, but at 0.16 it costs 4 dB at an offset
 _STABILISER = 2e-5  # of the peak power, which single precision needs
 _WEAKEST = 1e-7  # of the largest variance, so that a quiet event can come back
 _EVEN_SHARE = 0.01  # of the mean variance, which the preconditioner grants to every curve
@@ -94,7 +94,7 @@ class Inversion:
             solution, remainder = solve(self._covariance, self._preconditioned, self._data, solution, _ITERATIONS)
             events = self._with_remainder(self._events(solution), remainder)
         down, up = self._along_curves(events)
-        reflected = self._reflected_share(up)
+        reflected = self._settled_share(up, events.local)
         # What a window is too short to tell from the flattest downgoing line is likelier to be downgoing too.
         apart = np.ptp(self.curves[UP].delays - self.curves[DOWN].delays[0], axis=1)
         unresolved = reflected * self._part(events, UP, np.exp(-np.square(self._cycles(apart) / _UNRESOLVED)))
@@ -104,6 +104,14 @@ class Inversion:
         )
         parts = (down + unresolved, up * reflected - unresolved, events.local, aliased_down, aliased_up * reflected)
         return Waves(*(_to_frequency(part) * (self._wavelet * self._scale) for part in parts))
+
+    def _settled_share(self, up: Complexes, local: Complexes) -> Floats:
+        """Where the times leave it open whether a level lies above a reflector, what the fit left there decides."""
+        reflected = self._reflected_share(up)
+        matched = self._smoothed((local * up.conj()).real, 2 * _CENTROID)
+        wanting = matched / (self._smoothed(_power(up), 2 * _CENTROID) + np.float32(1e-30))
+        doubt = np.clip(2 - 2 * np.abs(self._after_centre(up)) / _DOUBT, 0, 1)
+        return (reflected + doubt * (np.clip(self._reflected + wanting, 0, 1) - reflected)).astype(np.float32)
 
     def _cycles(self, seconds: Floats) -> Floats:
         """(curve, frequency), of a time for each curve."""
@@ -145,10 +153,14 @@ class Inversion:
 
         Where the two meet is its reflector. A level above that has the whole wavelet, and a level below none of it.
         """
+        return np.clip(self._after_centre(up) / _FADE + 0.5, 0, 1).astype(np.float32)
+
+    def _after_centre(self, up: Complexes) -> Floats:
+        """At each time, how many periods the centre of the upgoing event there lies after the first break."""
         energy, width = _power(up), _CENTROID * self._period
         slope = gaussian_filter1d(energy, width, order=1, mode="wrap")
         to_centre = width**2 * slope / (gaussian_filter1d(energy, width, mode="wrap") + np.float32(1e-30))
-        return np.clip((self.after_break + _LEAD + to_centre / self._period) / _FADE + 0.5, 0, 1).astype(np.float32)
+        return self.after_break + to_centre / self._period
 
     def _assume(self, variances: _Events) -> None:
         """The preconditioner is the exact inverse of the covariance with its variances averaged over time."""
