@@ -60,7 +60,7 @@ class _Scan:
 
     def tube_wave(self, least: float) -> tuple[float, float] | None:
         """The energy and the slowness of the strongest slow line, downgoing or upgoing, if it is a tube wave."""
-        step = _SCAN_STEP * self.levels.period / (np.ptp(self.places) + 1e-9)
+        step = _SCAN_STEP * self.levels.period / (float(np.ptp(self.places)) + 1e-9)
         sizes = np.arange(least - step, 1 / TUBE_SPEEDS[0] + 2 * step, step)
         slownesses = np.concatenate([sizes, -sizes])
         stacks = self._stacks(np.outer(slownesses, self.places))

@@ -16,6 +16,7 @@ from vspsep_cli.core.curve_stack import CurveStack
 from vspsep_cli.core.lanes import COMPLEX_LANES
 from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.separation.events.curves import Curves
+from vspsep_cli.methods.separation.events.reflectors import Reflectors
 from vspsep_cli.signal.conjugate_residuals import solve
 
 # The first six were tried on modelled zero-offset, offset, dipping, deviated and noisy surveys, and one field survey.
@@ -29,11 +30,9 @@ _ROUGHNESS = 0.05  # of a wave's amplitude, by which any level may differ from i
 _THRESHOLD = 2.0  # times the noise's power in a stack, under which a variance is shrunk
 _SPARSITY = 0.85  # the power of an envelope's energy that makes a variance; at 0.7, noisy data lose 3 dB
 _SHARPENING = 1.15  # the power of the amplitude spectrum that is taken for the wavelet's
-_CENTROID = 0.35  # periods; the standard deviation of the window that finds an event's centre
 _UNRESOLVED = 0.3  # cycles across a window
 _ALIASED = (0.3, 0.45)  # cycles from level to level, between which a wave comes near the Nyquist wavenumber
-_FADE = 0.1  # periods, over which a reflection ends at the first break; about the error of the two times
-_DOUBT = 0.1  # periods on each side of that; worth up to 7 dB over dips, but at 0.16 it costs 4 dB at an offset
+_POOLED_BAND = 0.3  # of the dominant frequency, over which the spectrum is smoothed
 _STABILISER = 2e-5  # of the peak power, which single precision needs
 _WEAKEST = 1e-7  # of the largest variance, so that a quiet event can come back
 _EVEN_SHARE = 0.01  # of the mean variance, which the preconditioner grants to every curve
@@ -60,7 +59,13 @@ class _Events(NamedTuple):
 
 @dataclass
 class Inversion:
-    """`noise` is a power at each frequency. `after_break` (level, time) is in periods, as `duration` is."""
+    """Of one window's `spectra`, whose frequencies lie `frequency_step` Hz apart.
+
+    noise:       its power at each frequency.
+    curves:      the downgoing ones and the upgoing.
+    duration:    of the padded record, in dominant periods.
+    after_break: (level, time), how many periods each sample lies after the direct wave's centre.
+    """
 
     spectra: Complexes
     noise: Floats
@@ -71,11 +76,13 @@ class Inversion:
 
     def __post_init__(self) -> None:
         count = self.spectra.shape[1]
-        power = uniform_filter1d(_power(self.spectra).mean(axis=0, dtype=float), max(5, round(0.3 * self.duration)))
+        pooled = max(round(_POOLED_BAND * self.duration), 5)
+        power = uniform_filter1d(_power(self.spectra).mean(axis=0, dtype=float), pooled)
         peak = power.max() + 1e-30
         self._scale = np.float32(np.sqrt(peak))
         self._data = np.ascontiguousarray(self.spectra / self._scale, np.complex64)
         self._noise = (self.noise / peak + _STABILISER).astype(np.float32)
+        # The floors keep every frequency in play, where the noise is overrated or the band ends.
         signal = np.maximum(power - self.noise, 0.1 * power) / peak + 1e-4
         wavelet = signal ** (_SHARPENING / 2)
         self._wavelet = (wavelet / np.sqrt(np.mean(wavelet**2))).astype(np.float32)
@@ -84,17 +91,18 @@ class Inversion:
         self._reflected = np.ones(self.after_break.shape, np.float32)
 
     def waves(self) -> Waves:
+        reflectors = Reflectors(self.after_break, self._period)
         self._assume(self._first_variances())
         solution = self._preconditioned(self._data)
         events = self._events(solution)
         for _ in range(_ROUNDS):
             down, up = self._along_curves(events)
-            self._reflected = self._reflected_share(up)
+            self._reflected = reflectors.above(up)
             self._assume(self._variances_of(events, down, up * self._reflected))
             solution, remainder = solve(self._covariance, self._preconditioned, self._data, solution, _ITERATIONS)
             events = self._with_remainder(self._events(solution), remainder)
         down, up = self._along_curves(events)
-        reflected = self._settled_share(up, events.local)
+        reflected = reflectors.settled(up, self._reflected, events.local)
         # What a window is too short to tell from the flattest downgoing line is likelier to be downgoing too.
         apart = np.ptp(self.curves[UP].delays - self.curves[DOWN].delays[0], axis=1)
         unresolved = reflected * self._part(events, UP, np.exp(-np.square(self._cycles(apart) / _UNRESOLVED)))
@@ -104,14 +112,6 @@ class Inversion:
         )
         parts = (down + unresolved, up * reflected - unresolved, events.local, aliased_down, aliased_up * reflected)
         return Waves(*(_to_frequency(part) * (self._wavelet * self._scale) for part in parts))
-
-    def _settled_share(self, up: Complexes, local: Complexes) -> Floats:
-        """Where the times leave it open whether a level lies above a reflector, what the fit left there decides."""
-        reflected = self._reflected_share(up)
-        matched = self._smoothed((local * up.conj()).real, 2 * _CENTROID)
-        wanting = matched / (self._smoothed(_power(up), 2 * _CENTROID) + np.float32(1e-30))
-        doubt = np.clip(2 - 2 * np.abs(self._after_centre(up)) / _DOUBT, 0, 1)
-        return (reflected + doubt * (np.clip(self._reflected + wanting, 0, 1) - reflected)).astype(np.float32)
 
     def _cycles(self, seconds: Floats) -> Floats:
         """(curve, frequency), of a time for each curve."""
@@ -132,7 +132,7 @@ class Inversion:
         return first
 
     def _variances_of(self, events: _Events, down: Complexes, up: Complexes) -> _Events:
-        energies = [self._envelope(events.down), self._envelope(events.up)]
+        energies = [self._smoothed(_power(events.down)), self._smoothed(_power(events.up))]
         largest = max(each.max() for each in energies) + np.float32(1e-20)
         threshold = _THRESHOLD * self._noise.mean() / len(self._data)
         variances = []
@@ -145,22 +145,8 @@ class Inversion:
             shrunk = (energy / largest) ** _SPARSITY * energy / (energy + threshold)
             variances.append(largest * (shrunk + _WEAKEST) + growing)
         rough = _ROUGHNESS**2 * (_power(down) + _power(up))
-        local = self._smoothed(_LOCAL_GROWTH * _power(events.local) + rough, _SMOOTHING)
+        local = self._smoothed(_LOCAL_GROWTH * _power(events.local) + rough)
         return _Events(variances[DOWN], variances[UP], local)
-
-    def _reflected_share(self, up: Complexes) -> Floats:
-        """1 where an upgoing event's centre follows the first break, and 0 where it would precede it.
-
-        Where the two meet is its reflector. A level above that has the whole wavelet, and a level below none of it.
-        """
-        return np.clip(self._after_centre(up) / _FADE + 0.5, 0, 1).astype(np.float32)
-
-    def _after_centre(self, up: Complexes) -> Floats:
-        """At each time, how many periods the centre of the upgoing event there lies after the first break."""
-        energy, width = _power(up), _CENTROID * self._period
-        slope = gaussian_filter1d(energy, width, order=1, mode="wrap")
-        to_centre = width**2 * slope / (gaussian_filter1d(energy, width, mode="wrap") + np.float32(1e-30))
-        return self.after_break + to_centre / self._period
 
     def _assume(self, variances: _Events) -> None:
         """The preconditioner is the exact inverse of the covariance with its variances averaged over time."""
@@ -209,11 +195,8 @@ class Inversion:
         pairs = zip(self._stacks, events[:2], strict=True)
         return [_to_time(stack.forward(fft.fft(amplitudes, norm="ortho"))) for stack, amplitudes in pairs]
 
-    def _envelope(self, values: Complexes) -> Floats:
-        return self._smoothed(_power(values), _SMOOTHING)
-
-    def _smoothed(self, values: Floats, periods: float) -> Floats:
-        return gaussian_filter1d(values, periods * self._period, mode="wrap", truncate=3)
+    def _smoothed(self, values: Floats) -> Floats:
+        return gaussian_filter1d(values, _SMOOTHING * self._period, mode="wrap", truncate=3)
 
 
 def _power(values: Complexes) -> Floats:
