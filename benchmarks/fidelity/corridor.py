@@ -6,13 +6,14 @@ import numpy as np
 
 from benchmarks.scoring import Score, decibels
 from benchmarks.spoilers import coarse, gapped, rough, with_noise
-from benchmarks.surveys import Survey, zero_offset_survey
+from benchmarks.surveys import Survey, deviated_survey, walk_above_survey, zero_offset_survey
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.methods.arrivals.picking import first_breaks
 from vspsep_cli.methods.corridor.deconvolution import deconvolve
 from vspsep_cli.methods.corridor.stack import corridor_stack
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 
 _RUN_IN = 0.03  # s below the first level, where the reflections from just above it are missing
@@ -39,6 +40,14 @@ def scores() -> Iterator[Score]:
             reflections = deconvolve(parts.up, down=parts.down, picks=picks, wavelet=survey.wavelet).reflections
             stack = corridor_stack(reflections, picks=picks).stack
             yield Score(f"Corridor stack, {case}", method, corridor_decibels(stack, survey, shot.recorded.depths))
+    for case, survey in {"walk-above": walk_above_survey(1), "deviated well, rig source": deviated_survey(1)}.items():
+        shot = survey.shots[0]
+        up, down = (each.with_components({Component.Z: each["z"]}) for each in (shot.up, shot.down))
+        picks = first_breaks(shot.recorded, "peak")
+        stack = corridor_stack(
+            deconvolve(up, down=down, picks=picks, wavelet=survey.wavelet).reflections, picks=picks
+        ).stack
+        yield Score(f"Corridor stack, {case}", "exact parts", corridor_decibels(stack, survey, shot.recorded.depths))
 
 
 def corridor_decibels(stack: Gather, survey: Survey, depths: Floats) -> float:

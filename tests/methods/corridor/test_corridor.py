@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fidelity.corridor import corridor_decibels
+from benchmarks.fidelity.fibre import corridor_of
 from benchmarks.scoring import decibels
 from benchmarks.surveys import fibre_survey, zero_offset_survey
 from tests.pulses import INTERVAL, WAVELET, pulses
@@ -116,13 +117,4 @@ def test_a_horizontal_well_is_refused_and_a_distant_source_reported():
 @pytest.mark.parametrize("name", ["strain-rate", "strain"])
 def test_a_fibre_gives_the_geophones_stack(name):
     survey = fibre_survey(1, components=("strain-rate", "strain", "z"))
-    stacks = []
-    for component in map(Component, (name, "z")):
-        shot = survey.shot
-        total, up, down = (
-            each.with_components({component: each[component]}) for each in (shot.total, shot.up, shot.down)
-        )
-        picks = first_breaks(total, "peak")
-        reflections = deconvolve(up, down=down, picks=picks, wavelet=survey.wavelet).reflections
-        stacks.append(corridor_stack(reflections, picks=picks).stack[component].samples)
-    assert decibels(*stacks) > 22
+    assert decibels(corridor_of(survey, Component(name)), corridor_of(survey, Component.Z)) > 22
