@@ -63,7 +63,7 @@ CASES = {
     "clipping": (well, {"clipping": 0.8}, "clipping", 35),
     "bias": (well, {"bias": 0.05}, "bias", 35),
     "hum": (well, {"hum": 0.05, "mains": 60}, "hum", 30),
-    "out-of-band": (well, {"out_of_band": 0.1}, "out_of_band", 15),
+    "out-of-band": (well, {"out_of_band": 0.1}, "out_of_band", 10),
     "reversed": (well, {"reversed_levels": 0.1}, "reversals", 200),
     "ringing": (well, {"ringing_levels": 0.1}, "ringing", 30),
     "burst": (well, {"bursts": 0.1}, "bursts", 25),

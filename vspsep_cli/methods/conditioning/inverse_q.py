@@ -38,7 +38,7 @@ class Absorption:
         table = table.select(np.argsort(table["top"], kind="stable"))
         tops, times, q = table["top"], table["one_way_time"], table["q"]
         if not (np.isfinite(tops + times).all() and (np.diff(times) > 0).all() and times[0] >= 0):
-            raise DataError("each zone needs a `top` and a `one_way_time`, and the times must rise with depth")
+            raise DataError("each zone needs a `top` and a `one_way_time` that rise; keep the rows of one record only")
         if np.isnan(q).all() or (q < 1).any():
             raise DataError("`q` must be 1 or more, and be given for at least one zone")
         return cls(tops, times, np.nan_to_num(1 / q))

@@ -3,27 +3,41 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from vspsep_cli.methods.conditioning.repairs.neighbours import interpolate
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.methods.conditioning.repairs.neighbours import predicted
 from vspsep_cli.methods.conditioning.repairs.working import (
+    TINY,
     Finding,
     Trouble,
     WorkingTraces,
     background,
     block_power,
+    runs,
 )
+from vspsep_cli.signal.tapers import ramp
 
 _COMPARED = 41  # channels, since those within a gauge length fade together
-_NOISY = 6.0  # times their median background power
-_SMALLEST = 1e-4  # of their peak power; less noise does no harm
+_NOISY, _FADED = 3.0, 8.0  # times their median noise power: from keeping all of a channel to keeping none
+_SMALLEST = 3e-5  # of their peak power; less noise does no harm
+_LONGEST_FADE = 12.0  # m; a longer run that is loud for only part of the record is ringing cable
 
 
 def repair_fading(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array:
         return []
     power = block_power(traces.samples, round(2 * traces.period))
-    noise = background(power)
-    usual_noise, usual_peak = (median_filter(each, _COMPARED, mode="mirror") for each in (noise, power.max(axis=1)))
-    faded = noise > _NOISY * usual_noise + _SMALLEST * usual_peak
-    traces.interpolated.extend(np.flatnonzero(faded).tolist())
-    interpolate(traces, traces.interpolated)
-    return [Finding(Trouble.FADED, row) for row in traces.interpolated]
+    least = _SMALLEST * _usual(power.max(axis=1)) + TINY
+    # A channel that the first arrival throws out of lock is quiet before it, and noisy for the rest of the record.
+    throughout, mostly = (noise / (_usual(noise) + least) for noise in (background(power), np.median(power, axis=1)))
+    for run in runs(mostly > _NOISY):
+        mostly[run] *= np.ptp(traces.along[run]) < _LONGEST_FADE
+    shares = ramp(np.maximum(throughout, mostly), _NOISY, _FADED)
+    rows = np.flatnonzero(shares).tolist()
+    for row in rows:
+        traces.samples[row] += shares[row] * (predicted(traces, row, shares == 0) - traces.samples[row])
+    traces.interpolated.extend(np.flatnonzero(shares == 1).tolist())
+    return [Finding(Trouble.FADED, row) for row in rows]
+
+
+def _usual(values: Floats) -> Floats:
+    return median_filter(values, _COMPARED, mode="mirror")
