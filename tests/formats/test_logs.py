@@ -196,3 +196,9 @@ def test_a_log_with_no_shear_curve_serves_until_vs_is_needed():
     assert model.vp_at([100.5, 200]) == pytest.approx([2500, 4000])
     with pytest.raises(SettingsError, match="needs `vs`"):
         model.vs_at([100])
+
+
+def test_a_stuck_tools_readings_are_cut_off():
+    depth, sonic = 0.5 * np.arange(1000), np.random.default_rng(0).normal(80, 1, 1000)
+    sonic[955:977], sonic[977], sonic[978:] = 70, 55, 40
+    assert read(las({"DEPT.M": depth, "DT.US/F": sonic})).log.depth[-1] == depth[954]

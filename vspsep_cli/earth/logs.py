@@ -22,13 +22,18 @@ _DENSITY_SHARE = 0.125  # half of the change in density that Gardner's relation 
 _FEWEST_ROWS = 20  # with fewer, or
 _COARSEST_STEP = 6.0  # m; with rows further apart, it is a list of layers and not a tool's readings
 
+# A tool that has stuck or stopped repeats its last value, which a rough log never does by itself.
+_STUCK_ROWS = 20
+_LONGEST_STUCK = 0.05  # of the rows; more is a block that someone put there
+_ROUGH = 0.002  # the median change from row to row
+
 _MANY_EDITS = 0.05  # of a curve's readings
 _NEAR = 25.0  # m; a level this close to a reading, a third of a wavelength, is still described by it
 
 
 @dataclass(frozen=True)
 class LogEdits(Diagnostic):
-    """How many of a curve's `readings` were `impossible` or cycle `skips`, and so were treated as gaps."""
+    """How many of a curve's `readings` were `impossible`, or `skips` of a cycle or a stuck tool, and so were treated as gaps."""
 
     log: str
     quantity: str
@@ -141,7 +146,7 @@ def _good_readings(
     impossible = read & ((values < least) | (values > np.fmin(most, highest)))
     skips = np.zeros(len(values), bool)
     if density is not None and read.sum() >= _FEWEST_ROWS:
-        skips[read] = _cycle_skips(depth[read], values[read], density[read], impossible[read])
+        skips[read] = _cycle_skips(depth[read], values[read], density[read], impossible[read]) | _stuck(values[read])
     if read.any():
         note(LogEdits(name, quantity, int(read.sum()), int(impossible.sum()), int(np.sum(skips & ~impossible))))
     return np.where(read & ~impossible & ~skips, values, np.nan)
@@ -170,6 +175,20 @@ def _cycle_skips(depth: Floats, velocity: Floats, density: Floats, impossible: M
             is_bed = sign * echo[run].mean() > _DENSITY_SHARE * sign * off[run].mean()
             skips[run] = impossible[run].any() or (abrupt and not is_bed)
     return skips
+
+
+def _stuck(values: Floats) -> Mask:
+    """The rows at either end that are mostly in long runs of one value."""
+    stuck = np.zeros(len(values), bool)
+    if np.median(np.abs(np.diff(np.log(values)))) < _ROUGH:
+        return stuck
+    run = np.cumsum(np.diff(values, prepend=np.nan) != 0)
+    repeats = np.bincount(run)[run] >= _STUCK_ROWS
+    for inward in (slice(None), slice(None, None, -1)):
+        lead = np.cumsum(np.where(repeats[inward], 1, -_STUCK_ROWS))  # a row or two may join one run to the next
+        if lead.max() > 0 and (count := np.argmax(lead) + 1) <= _LONGEST_STUCK * len(values):
+            stuck[inward][:count] = True
+    return stuck
 
 
 def _bridged(depth: Floats, values: Floats) -> Floats:

@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|[!%*])+")
 _RULE = re.compile(r"[-=_+*|:;,\s]*")
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]{0,20}[)\]])?|\S+')
 _SAMPLED_LINES = 500  # enough to pass any title and see the layout
-_MOST_COLUMNS = 1000
+MOST_COLUMNS = 1000
 _MOST_HEADER_LINES = 4
 
 
@@ -56,8 +56,8 @@ def find_listing(text: str) -> Sheet | None:
             return None
     cells = [line.cells(delimiter) for line in body]
     first, last, width = _extent(cells)
-    if width > _MOST_COLUMNS:
-        raise DataError(f"it has {width} columns, which is over the limit of {_MOST_COLUMNS}")
+    if width > MOST_COLUMNS:
+        raise DataError(f"it has {width} columns, which is over the limit of {MOST_COLUMNS}")
     ruler = None
     if delimiter in (_BLANK, _BLANKS):
         whole = [line.text for line, row in zip(body[first:last], cells[first:last], strict=True) if len(row) == width]

@@ -13,6 +13,7 @@ from vspsep_cli.formats.sources import name_of
 from vspsep_cli.formats.tables.check_shot_columns import DEPTH_KINDS, Heading
 from vspsep_cli.formats.tables.csv_files import text_of
 from vspsep_cli.formats.tables.fixed_width import phrases
+from vspsep_cli.formats.tables.listings import MOST_COLUMNS
 from vspsep_cli.formats.tables.numbers import looks_numeric
 from vspsep_cli.formats.tables.sheets import Column, Row, Sheet
 from vspsep_cli.formats.units import Dimension
@@ -37,6 +38,8 @@ def tops_in(text: str, datums: Datums = _NO_DATUMS) -> Table:
     if not rows:
         raise DataError("no line holds a formation's name and its depth")
     ((width, _),) = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)
+    if width > MOST_COLUMNS:
+        raise DataError(f"it has {width} columns, which is over the limit of {MOST_COLUMNS}")
     rows = list(dropwhile(lambda row: len(row[1]) != width, rows))  # a title may hold a number too
     first = rows[0][1]
     above = [cells for number, cells in lines if number < rows[0][0] and len(cells) == len(first)]

@@ -15,7 +15,7 @@ from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 _USUAL_STRETCH = 0.1  # of sonic time; dispersion gives a few per cent, and a damaged hole more
 _LARGE_STRETCH = 0.2
 _IMPOSSIBLE_STRETCH = 0.6
-_SHORTEST = 0.02  # s of one-way time between knees: about a seismic period, within which picks err together
+_SHORTEST = 0.015  # s of one-way time between knees: half a seismic period, within which picks err together
 _BIN = 0.003  # s; closer check shots, as on a fibre, are averaged, since their errors are not independent
 _SPARSE_PICK_ERROR = 5e-4  # s, where there are too few check shots to show their scatter
 _FEWEST_FOR_SCATTER = 7
