@@ -71,6 +71,7 @@ def test_options_name_columns_and_units():
         ("tvd,owt (s)\n500,250\n", "far too long"),
         ("tvd owt\n500 0.25\n750 x\n1000 0.45\n", "line 3: `x`"),
         ("tvd,owt\n500,0.25\n,0.3\n1000,0.45\n", "line 3 has a `time` but no `depth`"),
+        ("MD,TVD,OWT\n#REF!,500,0.25\n1010,1000,0.45\n", "line 2: `#REF!`"),
         ("nothing here\n", "no table"),
     ],
 )

@@ -26,7 +26,10 @@ def test_depths_below_sea_level_are_moved_to_the_datum():
     assert tops_in("name,tvdss\nChalk,-500\n", Datums(datum=30))["depth"].tolist() == [530]
 
 
-@pytest.mark.parametrize(("text", "words"), [("Chalk\n", "no line holds"), ("Chalk,1,2\n", "not clear")])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("Chalk\n", "no line holds"), ("Chalk,1,2\n", "not clear"), ("name,md\nChalk,?\nSand,9\n", "line 2")],
+)
 def test_refusals(text, words):
     with pytest.raises(DataError, match=words):
         tops_in(text)

@@ -33,7 +33,7 @@ _NEAR = 25.0  # m; a level this close to a reading, a third of a wavelength, is 
 
 @dataclass(frozen=True)
 class LogEdits(Diagnostic):
-    """How many of a curve's `readings` were `impossible`, or `skips` of a cycle or a stuck tool, and so were treated as gaps."""
+    """How many of a curve's `readings` became gaps, as `impossible`, or as `skips` of a cycle or a stuck tool."""
 
     log: str
     quantity: str

@@ -175,9 +175,11 @@ def _depths(
     }
     depth = depth + (zero_depths.get(column.kind) or 0.0)
     measured = table.columns.get(_MEASURED.name, np.array(np.nan))
-    if not np.isfinite(measured).all():
-        measured = path.measured_depth_at(depth + datums.rig_height) if path else depth + datums.rig_height
-    return depth, measured
+    if not (known := np.isfinite(measured)).any():
+        return depth, path.measured_depth_at(depth + datums.rig_height) if path else depth + datums.rig_height
+    order = np.argsort(depth[known])
+    between = depth + np.interp(depth, depth[known][order], (measured - depth)[known][order])
+    return depth, np.where(known, measured, between)
 
 
 def _in_seconds(times: Floats, depths: Floats, unit: str) -> Floats:

@@ -112,7 +112,9 @@ def _extent(cells: list[list[str]]) -> tuple[int, int, int]:
 
     def is_row(index: int) -> bool:
         """A row with a slip in it must be kept, to be refused by its line."""
-        return 0 <= index < len(cells) and any(map(looks_numeric, cells[index][leading : leading + 1]))
+        row = cells[index] if 0 <= index < len(cells) else []
+        one_slip = len(row) == len(cells[usual[0]]) and _count_numbers(row) >= max(len(row) - len(text_places) - 1, 2)
+        return one_slip or any(map(looks_numeric, row[leading : leading + 1]))
 
     first, last = usual[0], usual[-1] + 1
     while is_row(first - 1) and (not leading or _count_numbers(cells[first - 1]) > 1):

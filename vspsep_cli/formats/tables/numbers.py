@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 USUAL_NULLS = (-999.25, -999.0, -999.99, -9999.0, -9999.25, -9999.99, -99999.0, -32767.0, -32768.0)  # of well data
+_FULL_WIDTH = str.maketrans("．，－＋", ".,-+")  # as East Asian keyboards type them; their digits need no help
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
 _NUMERIC = re.compile(r"[+-]?(\d{1,3}([,.' ]\d{3})+([.,]\d*)?|\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,500 may be one and a half
@@ -25,7 +26,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
 
 
 def looks_numeric(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell))
+    return bool(_NUMERIC.fullmatch(cell.translate(_FULL_WIDTH)))
 
 
 def is_empty(cell: str) -> bool:
@@ -40,6 +41,7 @@ def parse_number(cell: str, mark: str) -> float:
     """NaN for an empty cell. Raises ValueError for anything else that is not a finite number."""
     if is_empty(cell):
         return math.nan
+    cell = cell.translate(_FULL_WIDTH)
     group = r"[ ',]" if mark == "." else r"[ '.]"
     if not re.fullmatch(rf"[+-]?(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?", cell):
         raise ValueError(cell)

@@ -42,8 +42,12 @@ def tops_in(text: str, datums: Datums = _NO_DATUMS) -> Table:
         raise DataError(f"it has {width} columns, which is over the limit of {MOST_COLUMNS}")
     rows = list(dropwhile(lambda row: len(row[1]) != width, rows))  # a title may hold a number too
     first = rows[0][1]
-    above = [cells for number, cells in lines if number < rows[0][0] and len(cells) == len(first)]
-    headings = [Heading.of(*each, Dimension.LENGTH) for each in enumerate(above[-1] if above else [""] * len(first))]
+    alike = [line for line in lines if len(line[1]) == width]
+    above = [line for line in alike if line[0] < rows[0][0]]
+    start, header = next((line for line in reversed(above) if _names_a_depth(line[1])), (rows[0][0] - 1, [""] * width))
+    # Rows with a slip in their depth are kept, to be refused by their line.
+    rows = sorted(dict(rows + [line for line in alike if line[0] > start and line[1] != header]).items())
+    headings = [Heading.of(*each, Dimension.LENGTH) for each in enumerate(header)]
     numeric = [heading for heading in headings if looks_numeric(first[heading.index])]
     texts = [heading for heading in headings if heading not in numeric and "well" not in heading.words]
     kinds = {heading.kind_among(DEPTH_KINDS): heading for heading in reversed(numeric)}
@@ -61,6 +65,11 @@ def tops_in(text: str, datums: Datums = _NO_DATUMS) -> Table:
     elif kind == "vertical":
         depth = depth - datums.rig_height
     return Table({"name": names, key: depth}).select(np.argsort(depth, kind="stable")[: np.isfinite(depth).sum()])
+
+
+def _names_a_depth(cells: list[str]) -> bool:
+    headings = (Heading.of(0, cell, Dimension.LENGTH) for cell in cells)
+    return any(heading.unit or heading.kind_among(DEPTH_KINDS) for heading in headings)
 
 
 def _lines(text: str) -> tuple[str, list[Row]]:
