@@ -6,7 +6,7 @@ from vspsep_cli.commands.main import vspsep
 from vspsep_cli.operations.catalogue import CATALOGUE
 
 _WIDTH = 110
-_SHARED = ("config", "jobs", "scheduler", "quiet", "verbose")
+_SHARED = ("config", "jobs", "scheduler", "diagnostics", "quiet", "verbose")
 
 
 def reference() -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from vspsep_cli.batch.runner import Runner
@@ -16,7 +17,7 @@ from vspsep_cli.methods.parts import Directions, Modes
 from vspsep_cli.operations.catalogue import operation_named
 from vspsep_cli.operations.declaration import INPUTS, Call
 from vspsep_cli.operations.files import File, paths_in
-from vspsep_cli.operations.job import Job
+from vspsep_cli.operations.job import Job, write_outputs
 from vspsep_cli.operations.opening import ConfigSource, load_config, open_recordings
 from vspsep_cli.options import Choice, Option, Text, Whole
 from vspsep_cli.survey.gather import Gather as Gather
@@ -56,9 +57,10 @@ class Products:
     def __dir__(self) -> list[str]:
         return ["write", *(output.keyword for output in self._call.operation.outputs)]
 
-    def write(self, **paths: FileName) -> None:
+    def write(self, diagnostics: FileName | None = None, **paths: FileName) -> None:
         """Write these outputs in one pass, as the command does: all of them whole, or none."""
-        Job(self._call, self._call.operation.outputs_named(paths), self._runner, self._config).write()
+        wanted = self._call.operation.outputs_named(paths)
+        write_outputs(self._call, wanted, self._runner, self._config, Path(diagnostics) if diagnostics else None)
 
 
 def run(
@@ -110,10 +112,10 @@ def process(
 
 def first_breaks(gather: Gather, at: str = "onset") -> Floats:
     """One time a station, in seconds from time zero, and NaN where none is found."""
-    from vspsep_cli.methods.arrivals import picking
+    from vspsep_cli.methods.arrivals.pick_table import pick
     from vspsep_cli.methods.arrivals.settings import PickSettings
 
-    return picking.first_breaks(_gather(gather), PickSettings(at=at).at)
+    return pick(_gather(gather), PickSettings(at=at)).picks["time"]
 
 
 def split_directions(gather: Gather, method: str = "moveout-separate") -> Directions:

@@ -10,7 +10,7 @@ from click.shell_completion import CompletionItem
 
 from vspsep_cli.commands.messages import Terminal
 from vspsep_cli.diagnostics import diagnostics_sent_to
-from vspsep_cli.operations.declaration import Operation
+from vspsep_cli.operations.declaration import Folder, Operation
 from vspsep_cli.operations.files import File
 from vspsep_cli.operations.spelling import with_flags
 from vspsep_cli.options import Choice, Kind, Number, Option, Several, Switch, Text, Whole
@@ -41,23 +41,25 @@ def _run(
     quiet: bool,
     verbose: bool,
     scheduler: str | None = None,
+    diagnostics: Path | None = None,
     **values: Any,
 ) -> None:
     wanted = operation.outputs_named({each.keyword: values.pop(f"{each.name}_path") for each in operation.file_outputs})
     call = operation.checked(values)
 
     from vspsep_cli.batch.runner import Runner
-    from vspsep_cli.operations.job import Job
+    from vspsep_cli.operations.job import Job, write_outputs
 
     terminal = Terminal(operation.name, quiet=quiet, verbose=verbose)
-    with diagnostics_sent_to(terminal.diagnostic):
-        job = Job(call, wanted, Runner(terminal, jobs, scheduler, forks=True), config)
-        if wanted:
-            job.write()
-        else:
-            from vspsep_cli.commands.summary import show_summary
+    runner = Runner(terminal, jobs, scheduler, forks=True)
+    if wanted:
+        write_outputs(call, wanted, runner, config, diagnostics)
+    else:
+        from vspsep_cli.commands.summary import show_summary
 
-            show_summary(call.plan(job).product(operation.output("summary")), as_json=call.values["json"])
+        with diagnostics_sent_to(terminal.diagnostic):
+            summary = call.plan(Job(call, {}, runner, config)).product(operation.output("summary"))
+        show_summary(summary, as_json=call.values["json"])
     terminal.finish()
 
 
@@ -116,9 +118,10 @@ def _parameter(name: str, option: Option) -> click.Parameter:
 def _file_options(operation: Operation) -> Iterator[click.Option]:
     yield click.Option(["-c", "--config"], type=_CONFIG_FILE, help="The survey's YAML config.")
     for output in operation.file_outputs:
+        metavar = "FOLDER" if isinstance(output, Folder) else "FILE"
         flags = ["-o", "--output"] if output.main else [output.flag]
         yield click.Option(
-            [*flags, f"{output.name}_path"], type=_OUTPUT_FILE, metavar="FILE", help=with_flags(output.help)
+            [*flags, f"{output.name}_path"], type=_OUTPUT_FILE, metavar=metavar, help=with_flags(output.help)
         )
 
 
@@ -128,5 +131,8 @@ def _run_options(operation: Operation) -> Iterator[click.Option]:
     if operation.streams:
         help = "Run on this Dask cluster; --jobs is then the number of gathers in flight."
         yield click.Option(["--scheduler"], metavar="ADDRESS", help=help)
+    if operation.file_outputs:
+        help = "Also write the warnings, and all else that was found out, as JSON."
+        yield click.Option(["--diagnostics"], type=_OUTPUT_FILE, metavar="FILE.json", help=help)
     yield click.Option(["-q", "--quiet"], is_flag=True, help="Show errors only.")
     yield click.Option(["-v", "--verbose"], is_flag=True, help="Say what is read, and each gather as it ends.")

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 
 INPUTS = Option(RecordingFile(), metavar="INPUT...", repeated=True, required=True, positional=True)
 
+
+class Folder(Output):
+    """An output that is a folder of files, which its operation writes itself."""
+
+
 Planner = Callable[..., "Plan"]
 
 
@@ -72,6 +77,7 @@ class Operation:
 
     def checked(self, values: Mapping[str, Any]) -> "Call":
         options = self.options
+        values = {name.removesuffix("_"): value for name, value in values.items()}  # `with` is Python's own word
         if unknown := [name for name in values if name not in options]:
             known = ", ".join(name for name, option in options.items() if not option.positional) or "none"
             raise SettingsError(f"{self.name} has no option `{unknown[0]}`; it has {known}")

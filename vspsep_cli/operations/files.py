@@ -67,6 +67,16 @@ class RecordingFile(File):
         return f"{label}={path.name}" if label else path.name
 
 
+class Drawable(RecordingFile):
+    """Or a `Table` or an image that another operation made."""
+
+    def checked(self, value: Any) -> Any:
+        from vspsep_cli.survey.images import Image
+        from vspsep_cli.survey.products import Table
+
+        return value if isinstance(value, Table | Image) else super().checked(value)
+
+
 def paths_in(value: Any) -> Iterator[Path]:
     """The files that checked options read."""
     if isinstance(value, Path):

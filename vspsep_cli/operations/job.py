@@ -2,21 +2,24 @@
 
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msgspec.structs import replace
+from msgspec import structs
 
 from vspsep_cli.batch.outputs import Output
 from vspsep_cli.batch.runner import Runner
 from vspsep_cli.batch.staging import check_destinations
 from vspsep_cli.batch.work import Step
 from vspsep_cli.core.arrays import Floats
+from vspsep_cli.diagnostics import diagnostics_sent_to
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import SettingsError
-from vspsep_cli.operations.declaration import Call
+from vspsep_cli.operations.declaration import Call, Folder
+from vspsep_cli.operations.diagnostics_file import DIAGNOSTICS, Recorder
 from vspsep_cli.operations.files import paths_in
 from vspsep_cli.operations.opening import ConfigSource, load_config, open_recordings
 from vspsep_cli.operations.plans import GatherByGather, InOnePiece
@@ -40,15 +43,12 @@ class Job:
     wanted: Mapping[Output, Path | None]
     runner: Runner
     config_source: ConfigSource = None
+    diagnostics_path: Path | None = None
     _files_read: list[Path] = field(default_factory=list)
     _chosen: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.reads(*paths_in([*self.call.values.values(), self.config_source]))
-
-    def write(self) -> None:
-        """Run the operation into the wanted files."""
-        self.call.plan(self).write({output: path for output, path in self.wanted.items() if path})
 
     def wants(self, *outputs: Output | str) -> bool:
         """Whether any of these outputs was asked for."""
@@ -60,7 +60,8 @@ class Job:
         self._files_read += paths
         if [str(path) for path in self._files_read].count("-") > 1:
             raise SettingsError("`-` is given twice, and standard input can be read only once")
-        files = {output: path for output, path in self.wanted.items() if path}
+        files = {output: path for output, path in self.wanted.items() if path and not isinstance(output, Folder)}
+        files |= {DIAGNOSTICS: self.diagnostics_path} if self.diagnostics_path else {}
         check_destinations([(f"`{output.keyword}=`", path) for output, path in files.items()], self._files_read)
         for output, path in files.items():
             if str(path) == "-" and not output.layout.holds_rows and sys.stdout.isatty():
@@ -93,8 +94,10 @@ class Job:
         operation = self.call.operation
         config = load_config(self.config_source, self.call.values.values())
         self.reads(*named_files(config))
-        config = replace(config, gathers=replace(config.gathers, by=config.gathers.by or operation.gathers_by))
-        return config if operation.signed else replace(config, polarity=Polarity())
+        config = structs.replace(
+            config, gathers=structs.replace(config.gathers, by=config.gathers.by or operation.gathers_by)
+        )
+        return config if operation.signed else structs.replace(config, polarity=Polarity())
 
     @cached_property
     def survey(self) -> Survey:
@@ -105,12 +108,17 @@ class Job:
         """Under the job's config. A source monitor's traces are not `located`: the config's geometry is not theirs."""
         return open_recordings(inputs, self.config, self.runner, located=located, files=self._files_read)
 
-    def velocities(self) -> VelocityModel:
+    def velocities(self, levels: Floats | None = None) -> VelocityModel:
+        """A log is held against the depths of the `levels` that it will serve, by default those of the inputs."""
         from vspsep_cli.formats.tables.velocities import configured_velocities
 
         if self.config.velocities is None:
             raise SettingsError("this command needs `velocities`; list them in a config, and give that with -c")
-        return configured_velocities(self.config, self.config_name)
+        if levels is None and not self.inputs:
+            return configured_velocities(self.config, self.config_name)
+        return configured_velocities(
+            self.config, self.config_name, lambda: self.survey.stations.depth if levels is None else levels
+        )
 
     def wavelet(self, text: str) -> Wavelet:
         """`ricker:HZ`, `ormsby:F1,F2,F3,F4` or a one-trace file."""
@@ -124,12 +132,15 @@ class Job:
     def picks(
         self, source: "TableSource | None", survey: Survey | None = None
     ) -> dict[str, Callable[[Gather], Floats]]:
-        """The lookup that gives a method `picks`, a time a station; none without a table."""
-        if source is None:
-            return {}
+        """The lookup that gives a method `picks`, a time a station: from a table, or from the headers, or none."""
+        from vspsep_cli.formats.recordings.first_breaks import header_picks
         from vspsep_cli.formats.tables.picks import read_picks
 
-        picks, survey = read_picks(source), survey or self.survey
+        survey = survey or self.survey
+        if source is None:
+            in_headers = header_picks(survey)
+            return {"picks": in_headers} if in_headers else {}
+        picks = read_picks(source)
         picks.check_against(survey.stations, survey.name)
         return {"picks": picks.times_for}
 
@@ -148,3 +159,17 @@ class Job:
     def wanted_of(self, result: object) -> dict[str, Any]:
         """The wanted products of a method's result. Any others need not be computed."""
         return {output.name: getattr(result, output.name) for output in self.wanted}
+
+
+def write_outputs(
+    call: Call, paths: Mapping[Output, Path], runner: Runner, config: ConfigSource, diagnostics: Path | None = None
+) -> None:
+    """Run an operation into files, with its `diagnostics` in another if that is named."""
+    with ExitStack() as stack:
+        if diagnostics:
+            runner = replace(runner, reporter=(recorder := Recorder(runner.reporter)))
+        stack.enter_context(diagnostics_sent_to(runner.reporter.diagnostic))
+        job = Job(call, paths, runner, config, diagnostics)
+        if diagnostics:
+            stack.enter_context(recorder.saved_to(diagnostics))
+        call.plan(job).write(paths)

@@ -3,56 +3,48 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from vspsep_cli.batch.outputs import Layout, Output
 from vspsep_cli.errors import SettingsError
-from vspsep_cli.operations.declaration import operation
-from vspsep_cli.operations.files import TableFile
+from vspsep_cli.operations.declaration import INPUTS, operation
+from vspsep_cli.operations.files import Drawable, RecordingFile, TableFile
 from vspsep_cli.options import Option
 from vspsep_cli.plotting.settings import PlotSettings
 
 if TYPE_CHECKING:
-    from vspsep_cli.operations.files import TableSource
     from vspsep_cli.operations.job import Job
     from vspsep_cli.operations.plans import Plan
 
 
 _PICTURE = Output("picture", "The picture: .png, .pdf or .svg. - is a PNG.", Layout.BYTES, main=True)
-_PICKS = Option(TableFile(), "Draw these first breaks on top.")
+_READS = {
+    "inputs": Option(Drawable(), metavar=INPUTS.metavar, repeated=True, required=True, positional=True),
+    "picks": Option(TableFile(), "Draw these first breaks on top."),
+    "tops": Option(TableFile(), "Formation tops, for `style=tie`."),
+    "overlay": Option(RecordingFile(), "A corridor stack or synthetic, to draw at the well on an image."),
+    "well": Option(RecordingFile(), "A recording whose well to draw on an image.", otherwise="the config's trajectory"),
+}
 _FORMATS = ("png", "pdf", "svg")
-_TABLES = (".csv", ".las", ".tsv", ".txt")
 
 
-@operation(PlotSettings, _PICTURE, reads={"picks": _PICKS}, streams=False, signed=False)
-def declared(job: Job, settings: PlotSettings, picks: TableSource | None) -> Plan:
-    """Draw the inputs side by side on one scale, against true depth, with samples as they are stored.
+@operation(PlotSettings, _PICTURE, reads=_READS, inputs=False, streams=False, signed=False)
+def declared(job: Job, settings: PlotSettings, **named: Any) -> Plan:
+    """Draw the inputs side by side on one scale, with samples as they are stored.
 
-    An input may also be a tau-p panel or a spectrum that vspsep wrote, or a velocity table (CSV or LAS). Pressure
-    has a scale of its own.
+    An input may also be an image, a tau-p panel or a spectrum that vspsep wrote, a log (LAS), or a table of
+    velocities, drift or Q. Each physical quantity has a scale of its own. The picture states any gain.
 
     \b
       vspsep plot raw.sgy up.sgy --picks picks.csv --scale each -o before-after.png
+      vspsep plot raw.sgy -c survey.yaml --style well -o geometry.pdf
+      vspsep plot calibrated.csv drift.csv synthetic.sgy corridor.sgy --style tie --tops tops.csv -o tie.png
+      vspsep plot image.sgy -c survey.yaml --overlay corridor.sgy --feet --size 8:6 --dpi 300 -o image.png
     """
-    from vspsep_cli.formats.recordings.panels import panels_of
-    from vspsep_cli.formats.tables.picks import read_picks
-    from vspsep_cli.formats.tables.velocities import read_velocity_table
-    from vspsep_cli.plotting import figures
-    from vspsep_cli.plotting.selection import chosen_sections
+    from vspsep_cli.operations.pictures import Pictured
 
-    file_format = _file_format(job.wanted[_PICTURE])
-    first_breaks = read_picks(picks) if picks else None
-    columns: list[figures.Column] = []
-    for each in job.inputs:
-        if isinstance(each, tuple) and each[1].suffix.lower() in _TABLES:
-            columns.append(figures.Log(each[1].name, read_velocity_table(each[1])))
-        else:
-            survey = job.open([each])
-            columns.append(chosen_sections(survey, panels_of(survey), settings, first_breaks))
-    wiggle, one_scale = settings.style == "wiggle", settings.scale == "common"
-    return job.made(
-        [{_PICTURE.name: figures.draw(columns, file_format, wiggle=wiggle, clip=settings.clip, one_scale=one_scale)}]
-    )
+    kind = _file_format(job.wanted[_PICTURE])
+    return job.made([{_PICTURE.name: Pictured(job, settings, **named).drawn(kind)}])
 
 
 def _file_format(path: Path | None) -> str:
