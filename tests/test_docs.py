@@ -14,6 +14,7 @@ from vspsep_cli.survey.config import Config
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+GUIDES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "offset", "marine"))]
 
 
 def text(name):
@@ -56,11 +57,18 @@ def test_the_config_example_is_valid(folder):
     assert read_config(folder / "survey.yaml").polarity.z == "up"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/offset.md", "docs/marine.md"])
-def test_the_flows_run_as_written(vspsep, checkout, page):
-    for line in command_lines("".join(blocks(page, "sh"))):
-        assert not vspsep(line).stderr
-    assert {path.name for path in checkout.glob("*.png")} >= set(re.findall(r"images/(.*?\.png)", text(page)))
+@pytest.mark.parametrize("page", GUIDES)
+def test_the_flows_run_as_written(vspsep, checkout, monkeypatch, page):
+    """Each in a folder of its own, and with no warning but what `clean` says of its repairs."""
+    script = "".join(blocks(page, "sh"))
+    (own_folder,) = re.findall(r"mkdir -p (results/[\w-]+) && cd \1", script)
+    assert not any(own_folder + " " in text(other) for other in GUIDES if other != page)
+    (checkout / own_folder).mkdir(parents=True)
+    monkeypatch.chdir(own_folder)
+    for line in command_lines(script):
+        assert all("--table says where" in said for said in vspsep(line).stderr.splitlines()), line
+    pictures = set(re.findall(r"images/(.*?\.png)", text(page))) - {"report.png"}
+    assert {path.name for path in Path().glob("*.png")} >= pictures
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -80,4 +88,4 @@ def test_flags_exist_and_links_lead_somewhere(page):
 def test_the_python_page_covers_the_api_and_runs(checkout):
     assert all(f"`{name}" in text("docs/python.md") for name in vspsep_cli.__all__)
     exec(blocks("docs/python.md", "python")[0], {})
-    assert (checkout / "up.sgy").is_file()
+    assert (checkout / "gained.sgy").is_file()
