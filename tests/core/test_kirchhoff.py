@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from tests.twins import assert_adjoint, assert_close
-from vspsep_cli.core import kirchhoff_weights as q
+from vspsep_cli.core import kirchhoff_legs as q
 from vspsep_cli.core.kirchhoff import BLOCK, demigrate, fill_bands, migrate
-from vspsep_cli.core.kirchhoff_weights import BANDS, Ends, Operator, Recording
+from vspsep_cli.core.kirchhoff_legs import Ends
+from vspsep_cli.core.kirchhoff_weights import BANDS, Operator, Recording
 
 TRACES, NODES, SAMPLES, CLASSES, ROWS = 6, 16, 400, 2, 5
 COLUMNS = np.array([[-70, 10], [0, 0], [45, -30]], np.float32)

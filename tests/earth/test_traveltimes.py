@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from vspsep_cli.core import kirchhoff_weights as q
+from vspsep_cli.core import kirchhoff_legs as q
 from vspsep_cli.earth.traveltimes import Layers, RayTables
 from vspsep_cli.earth.traveltimes_in_grids import EikonalTables, VelocitySection
 from vspsep_cli.earth.velocities import VelocityModel

@@ -1,6 +1,7 @@
 """The work of a pass as a cluster's workers do it, on gathers that they read or are sent."""
 
 import pickle
+import threading
 from collections.abc import Iterable
 from functools import cached_property, reduce
 from typing import Any
@@ -11,6 +12,8 @@ from vspsep_cli import __version__
 from vspsep_cli.batch.supply import Delivery, Done, Supply, Task
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError
+
+_UNPACKING = threading.Lock()  # so that a worker's threads share one index, and one set of tables
 
 
 class Parcel:
@@ -43,13 +46,15 @@ class Parcel:
 
 def read_and_work(parcel: Parcel, numbers: range) -> Done | None:
     """None from a worker that does not share the disk."""
-    task, supply = parcel.task, parcel.supply
+    with _UNPACKING:
+        task, supply = parcel.task, parcel.supply
     return reduce(task, map(supply, numbers), Done()) if supply else None
 
 
 def work_on(parcel: Parcel, packed: bytes) -> Done:
     """Carry a run on through some more gathers. They come packed, so that a second try starts from the same total."""
     deliveries: Iterable[Delivery]
-    task = parcel.task
+    with _UNPACKING:
+        task = parcel.task
     done, deliveries = pickle.loads(packed)
     return reduce(task, deliveries, done)

@@ -9,19 +9,8 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.core.jit import kernel
-from vspsep_cli.core.kirchhoff_weights import (
-    BAND,
-    BANDS,
-    POSITION,
-    QUANTITIES,
-    WEIGHT,
-    Ends,
-    Operator,
-    Recording,
-    read_leg,
-    uncounted,
-    weigh,
-)
+from vspsep_cli.core.kirchhoff_legs import QUANTITIES, Ends, read_leg, uncounted
+from vspsep_cli.core.kirchhoff_weights import BAND, BANDS, POSITION, WEIGHT, Operator, Recording, weigh
 from vspsep_cli.core.lanes import SHORT_LANES, interpolated, load_short, store
 
 BLOCK = SHORT_LANES  # depths from one node to the next

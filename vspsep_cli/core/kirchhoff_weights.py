@@ -1,15 +1,29 @@
 """The time and the weight of one trace at the nodes of one column of an image.
 
-A leg is the ray from a source or a receiver down to a node. docs/methods/image.md derives the weights, and
-tests/core/test_kirchhoff.py has them again in plain NumPy.
+docs/methods/image.md gives the weights, and tests/core/test_kirchhoff.py has them again in plain NumPy.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.core.kirchhoff_legs import (
+    COSINE,
+    CURVATURE,
+    SINE,
+    SLOWNESS,
+    SPREADING,
+    TIME,
+    TRUST,
+    VERTICAL,
+    WIDTH,
+    Ends,
+    between_rows,
+    leg_time,
+    locate,
+    uncounted,
+)
 from vspsep_cli.core.lanes import (
     SHORT_LANES,
     Lanes,
@@ -22,43 +36,14 @@ from vspsep_cli.core.lanes import (
     store,
 )
 
-# What a table says of a leg.
-TIME = 0  # s
-SLOWNESS = 1  # s/m: the time's gradient away from the station, horizontally
-VERTICAL = 2  # s/m: its gradient downward
-CURVATURE = 3  # s/m²: the gradient of SLOWNESS
-SPREADING = 4  # m²/s: ∫ v ds, one over the curvature across the ray's plane
-WIDTH = 5  # √(COSINE / CURVATURE), the leg's factor in the spreading within its plane
-TRUST = 6  # from 0 to 1; 0 where no ray arrives, and at the neighbours of such places
-COSINE, SINE = 7, 8  # of the ray's angle from straight down, at the station
-QUANTITIES = 9
-
 POSITION, WEIGHT, BAND = range(3)  # what `weigh` leaves for each node: a sample's number, its weight, and its band
 BANDS = 4  # each an octave lower than the last
 
-# These were tuned on walkaways over flat, dipping and faulted beds.
-_APERTURE = 1.0  # periods of delay, past the steepest bed's, over which the weight falls to 0
+_APERTURE = 1.0  # periods of delay, past the steepest bed's, over which the weight falls to 0: two Fresnel zones
 _FIRST_ALIASED = 3.0  # samples of delay from trace to trace, past which band 1 is read; each further band doubles it
 
 
-# numba would count references to each array in each tuple at every call, with atomic instructions.
-uncounted = register_jitable(forceinline=True, _nrt=False)
-
-
-class Ends(NamedTuple):
-    """The sources or the receivers of some traces.
-
-    tables: (table, row, quantity, node), with a row for each `step` (m) of horizontal distance from the station.
-    table:  each trace's.
-    places: (trace, 2), the distance and crossline that its rows count from.
-    steps:  m from each trace's station to the next one that the sum runs over; 0 if it runs over the other end.
-    """
-
-    tables: Floats
-    step: float
-    table: Integers
-    places: Floats
-    steps: Floats
+_Leg = tuple[float, float, Lanes, Lanes, Lanes]  # its direction along and across, its slowness, curvature and spreading
 
 
 class Recording(NamedTuple):
@@ -102,18 +87,6 @@ class Operator(NamedTuple):
 
 
 @uncounted
-def read_leg(ends: Ends, trace: int, distance: float, crossline: float, volume: bool, leg: Floats) -> None:
-    """Fill `leg` (quantity, node) for one column. The direction to the column takes the place of COSINE and SINE."""
-    row, fraction, along, across = _locate(ends, trace, distance, crossline, volume)
-    tables, table = ends.tables, ends.table[trace]
-    for node in range(0, leg.shape[1], SHORT_LANES):
-        store(leg, (TIME, node), _time(tables, table, row, fraction, ends.step, node))
-        for quantity in range(SLOWNESS, COSINE):
-            store(leg, (quantity, node), _between(tables, table, row, fraction, quantity, node))
-    leg[COSINE, 0], leg[SINE, 0] = along, across
-
-
-@uncounted
 def weigh(
     source: Floats,
     recording: Recording,
@@ -132,41 +105,33 @@ def weigh(
     """
     if recording.weights[trace] == 0:
         return 0, 0
-    row, fraction, along, across = _locate(receivers, trace, columns[column, 0], columns[column, 1], operator.volume)
+    row, fraction, along, across = locate(receivers, trace, columns[column, 0], columns[column, 1], operator.volume)
     tables, table, group = receivers.tables, receivers.table[trace], recording.group[trace]
     source_along, source_across = source[COSINE, 0], source[SINE, 0]
-    source_side, receiver_side = sources.places[trace, 1], receivers.places[trace, 1]
-    off_section = not operator.volume and (source_side != 0 or receiver_side != 0)
+    sides = sources.places[trace, 1], receivers.places[trace, 1]
+    off_section = not operator.volume and (sides[0] != 0 or sides[1] != 0)
     nodes, samples_a_period = work.shape[1], operator.period * recording.rate
     first, end = nodes, 0
     for node in range(0, nodes, SHORT_LANES):
-        time = load_short(source, (TIME, node)) + _time(tables, table, row, fraction, receivers.step, node)
-        trust = load_short(source, (TRUST, node)) * _between(tables, table, row, fraction, TRUST, node)
+        time = load_short(source, (TIME, node)) + leg_time(tables, table, row, fraction, receivers.step, node)
+        trust = load_short(source, (TRUST, node)) * between_rows(tables, table, row, fraction, TRUST, node)
         source_spreading = load_short(source, (SPREADING, node))
-        receiver_spreading = _between(tables, table, row, fraction, SPREADING, node)
+        receiver_spreading = between_rows(tables, table, row, fraction, SPREADING, node)
         spreading = source_spreading + receiver_spreading
         source_curvature = load_short(source, (CURVATURE, node))
-        receiver_curvature = _between(tables, table, row, fraction, CURVATURE, node)
+        receiver_curvature = between_rows(tables, table, row, fraction, CURVATURE, node)
         curvature = source_curvature + receiver_curvature
         source_slowness = load_short(source, (SLOWNESS, node))
-        receiver_slowness = _between(tables, table, row, fraction, SLOWNESS, node)
+        receiver_slowness = between_rows(tables, table, row, fraction, SLOWNESS, node)
         gradient = source_along * source_slowness + along * receiver_slowness
-        vertical = load_short(source, (VERTICAL, node)) + _between(tables, table, row, fraction, VERTICAL, node)
+        vertical = load_short(source, (VERTICAL, node)) + between_rows(tables, table, row, fraction, VERTICAL, node)
 
         # `miss` is the distance to the point at which a flat bed reflects, whose time is earlier by `delay`.
         if operator.volume:
-            source_lateral, receiver_lateral = 1 / source_spreading, 1 / receiver_spreading
-            source_excess, receiver_excess = source_curvature - source_lateral, receiver_curvature - receiver_lateral
-            lateral = source_lateral + receiver_lateral
-            xx = lateral + source_along**2 * source_excess + along**2 * receiver_excess
-            yy = lateral + source_across**2 * source_excess + across**2 * receiver_excess
-            xy = source_along * source_across * source_excess + along * across * receiver_excess
-            sideways = source_across * source_slowness + across * receiver_slowness
-            inverse = 1 / (xx * yy - xy * xy)
-            miss_x, miss_y = (yy * gradient - xy * sideways) * inverse, (xx * sideways - xy * gradient) * inverse
-            delay, miss = 0.5 * (gradient * miss_x + sideways * miss_y), square_root(miss_x * miss_x + miss_y * miss_y)
-            gradient = square_root(gradient * gradient + sideways * sideways)
-            jacobian, flatness = source_curvature * source_lateral, 1 / curvature
+            down = source_along, source_across, source_slowness, source_curvature, source_spreading
+            up = along, across, receiver_slowness, receiver_curvature, receiver_spreading
+            gradient, inverse, miss, delay = _flat_reflection_in_volume(down, up)
+            jacobian, flatness = source_curvature / source_spreading, 1 / curvature
         else:
             inverse = flatness = 1 / curvature
             along_bed = gradient
@@ -175,13 +140,11 @@ def weigh(
             gradient = at_least(gradient, 0 - gradient)
             delay, miss, jacobian = 0.5 * along_bed * along_bed * inverse, gradient * inverse, source_curvature
         if off_section:
-            # Across the section, the time is a hyperbola, and the nearer reflection points count for more.
-            side = (source_side * receiver_spreading + receiver_side * source_spreading) / spreading
-            periods = side * side * spreading / (operator.period * source_spreading * receiver_spreading)
-            trust /= 1 + periods * periods
-            time = square_root(time * (time + (source_side - receiver_side) ** 2 / spreading))
+            time, nearness = _beside_section(time, sides, source_spreading, receiver_spreading, operator.period)
+            trust *= nearness
 
         gradient_step = sources.steps[trace] * source_curvature + receivers.steps[trace] * receiver_curvature
+        # The gradient changes by about `gradient_step` from one trace to the next.
         if operator.bin:
             reach = miss / at_least(gradient_step * flatness, operator.bin)
             taper, aliasing = at_least(1 - reach * reach, 0), 0 * miss
@@ -192,6 +155,7 @@ def weigh(
             aliasing = gradient_step * miss * (recording.rate / _FIRST_ALIASED)
             trust *= at_most(at_least(2 - aliasing * (1 / (1 << (BANDS - 1))), 0), 1)
 
+        # The weight fades over the second period from each end of the record.
         position = (time - recording.start) * recording.rate
         inside = at_most(position, recording.recorded - position) * (1 / samples_a_period) - 1
         weight = trust * taper * taper * at_most(at_least(inside, 0), 1)
@@ -206,14 +170,14 @@ def weigh(
         if not operator.bin:
             weight *= jacobian * square_root(inverse)
         seen = weight
-        if recording.power:
+        if recording.power:  # the wave arrives against the direction in which the leg leaves the receiver
             outward = along * recording.axes[trace, 0] + across * recording.axes[trace, 1]
-            gain = -recording.axes[trace, 2] * _between(tables, table, row, fraction, COSINE, node)
-            gain -= outward * _between(tables, table, row, fraction, SINE, node)
+            gain = -recording.axes[trace, 2] * between_rows(tables, table, row, fraction, COSINE, node)
+            gain -= outward * between_rows(tables, table, row, fraction, SINE, node)
             if recording.power == 2:
                 gain *= gain
             weight, seen = weight * gain, weight * gain * gain
-        widths = load_short(source, (WIDTH, node)) * _between(tables, table, row, fraction, WIDTH, node)
+        widths = load_short(source, (WIDTH, node)) * between_rows(tables, table, row, fraction, WIDTH, node)
         store(work, (WEIGHT, node), weight * widths * square_root(spreading * curvature))
 
         real, imaginary = _analytic_wavelet(0 * delay if operator.bin else delay, operator.period)
@@ -228,6 +192,42 @@ def weigh(
 
 
 @uncounted
+def _flat_reflection_in_volume(down: _Leg, up: _Leg) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The size of the time's gradient q, one over the determinant of its Hessian K, |K⁻¹q|, and qᵀK⁻¹q / 2."""
+    down_x, down_y, down_xx, down_yy, down_xy = _derivatives(down)
+    up_x, up_y, up_xx, up_yy, up_xy = _derivatives(up)
+    x, y, xx, yy, xy = down_x + up_x, down_y + up_y, down_xx + up_xx, down_yy + up_yy, down_xy + up_xy
+    inverse = 1 / (xx * yy - xy * xy)
+    miss_x, miss_y = (yy * x - xy * y) * inverse, (xx * y - xy * x) * inverse
+    miss, delay = square_root(miss_x * miss_x + miss_y * miss_y), 0.5 * (x * miss_x + y * miss_y)
+    return square_root(x * x + y * y), inverse, miss, delay
+
+
+@uncounted
+def _derivatives(leg: _Leg) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """Of one leg's time, by distance x and crossline y: the first, then xx, yy and xy."""
+    along, across, slowness, curvature, spreading = leg
+    lateral = 1 / spreading
+    excess = curvature - lateral
+    xx, yy = lateral + along * along * excess, lateral + across * across * excess
+    return along * slowness, across * slowness, xx, yy, along * across * excess
+
+
+@uncounted
+def _beside_section(
+    time: Lanes, sides: tuple[float, float], down: Lanes, up: Lanes, period: float
+) -> tuple[Lanes, Lanes]:
+    """The time for stations at these crosslines, and a weight that falls as the reflection point leaves the section.
+
+    `down` and `up` are the legs' spreadings. The weight is a half at the edge of the first Fresnel zone.
+    """
+    spreading = down + up
+    side = (sides[0] * up + sides[1] * down) / spreading
+    zones = side * side * spreading / (period * down * up)
+    return square_root(time * (time + (sides[0] - sides[1]) ** 2 / spreading)), 1 / (1 + zones * zones)
+
+
+@uncounted
 def _analytic_wavelet(delay: Lanes, period: float) -> tuple[Lanes, Lanes]:
     """(1 − iωt / 4)⁻⁴, whose band is about that of a Ricker wavelet, and which needs no exponential."""
     turn = delay * (np.pi / (2 * period))
@@ -235,29 +235,3 @@ def _analytic_wavelet(delay: Lanes, period: float) -> tuple[Lanes, Lanes]:
     size *= size
     real, imaginary = (1 - turn * turn) * size, 2 * turn * size
     return real * real - imaginary * imaginary, 2 * real * imaginary
-
-
-@uncounted
-def _locate(ends: Ends, trace: int, distance: float, crossline: float, volume: bool) -> tuple[int, Any, Any, Any]:
-    """A column's row in a trace's table, the fraction to the next row, and the unit vector from station to column."""
-    along = distance - ends.places[trace, 0]
-    across = crossline - ends.places[trace, 1] if volume else np.float32(0)
-    length = np.sqrt(along * along + across * across)
-    rows = length / np.float32(ends.step)
-    row = min(int(rows), ends.tables.shape[1] - 2)
-    if length == 0:
-        return row, np.float32(0), np.float32(1), np.float32(0)
-    return row, np.float32(rows - row), along / length, across / length
-
-
-@uncounted
-def _between(tables: Floats, table: int, row: int, fraction: float, quantity: int, node: int) -> Lanes:
-    near = load_short(tables, (table, row, quantity, node))
-    return near + fraction * (load_short(tables, (table, row + 1, quantity, node)) - near)
-
-
-@uncounted
-def _time(tables: Floats, table: int, row: int, fraction: float, step: float, node: int) -> Lanes:
-    """The slownesses bend the straight line between two rows, which makes it exact for a parabola."""
-    bend = load_short(tables, (table, row + 1, SLOWNESS, node)) - load_short(tables, (table, row, SLOWNESS, node))
-    return _between(tables, table, row, fraction, TIME, node) - 0.5 * step * fraction * (1 - fraction) * bend

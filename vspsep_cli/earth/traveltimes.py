@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from vspsep_cli.core import kirchhoff_weights as leg
+from vspsep_cli.core import kirchhoff_legs as leg
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.earth.velocities import VelocityModel
 

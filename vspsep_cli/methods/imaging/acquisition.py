@@ -17,7 +17,7 @@ _FEWEST_SOURCES = 6  # that make a line or an area; fewer are separate offset VS
 _AREAL = 0.2  # the sources' narrowest standard deviation over their widest, above which they cover an area
 _WIDEST_GAP = 3.0  # usual spacings; a source beside a wider gap does not stand for all of it
 # The share of the sources' extent, at each end, over which their weight falls. A long taper leaves fewer artefacts
-# (5 dB fewer at 0.25 than at 0.05 on modelled walkaways), but a short line needs its end shots to see dipping beds.
+# (4 to 6 dB fewer at 0.25 than at 0.05 on walkaways), but a short line needs its end shots to see dipping beds.
 _SHORTEST_TAPER, _LONGEST_TAPER = 0.05, 0.25
 _LONG_LINE = 2.9  # times the deepest receiver's depth; a shorter line's share falls with the square of its length
 

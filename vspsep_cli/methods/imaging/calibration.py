@@ -11,7 +11,7 @@ from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.imaging.summation import Summation
 
 # Of the strongest response at the same depth. Where it is weaker than this, the image fades instead of being raised.
-# Migration's artefacts spread beyond the illuminated beds, so it needs more; tuned on walkaways and offset VSPs.
+# Migration's artefacts spread beyond the illuminated beds, so it needs more. Amid a walkaway, it matters little.
 _MIGRATION_FLOOR, _MAPPING_FLOOR = 0.2, 0.02
 _DIMMEST_DEPTH = 0.05  # of the strongest response anywhere: the least that a depth's own is taken to be
 _COLUMNS_AT_ONCE = 256

@@ -9,7 +9,8 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers, Mask
 from vspsep_cli.core.kirchhoff import migrate
-from vspsep_cli.core.kirchhoff_weights import BANDS, Ends, Operator, Recording
+from vspsep_cli.core.kirchhoff_legs import Ends
+from vspsep_cli.core.kirchhoff_weights import BANDS, Operator, Recording
 from vspsep_cli.core.threads import chunks, map_in_threads
 from vspsep_cli.methods.imaging.acquisition import Acquisition, SourceWeights
 from vspsep_cli.methods.imaging.media import Media

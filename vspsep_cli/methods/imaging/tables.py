@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.core.kirchhoff_weights import Ends
+from vspsep_cli.core.kirchhoff_legs import Ends
 from vspsep_cli.earth.traveltimes import Layers, RayTables
 from vspsep_cli.earth.traveltimes_in_grids import EikonalTables
 from vspsep_cli.errors import SettingsError

@@ -13,7 +13,7 @@ from vspsep_cli.methods.imaging.media import Media
 from vspsep_cli.methods.imaging.waves import Waves
 from vspsep_cli.survey.components import Component
 
-SAMPLES_PER_SHORT_PERIOD = 10  # linear interpolation then leaves an error of about −50 dB
+SAMPLES_PER_SHORT_PERIOD = 10  # linear interpolation then errs by under 1% at the dominant frequency
 _MARGIN = 40  # samples of zeros before and after a resampled trace, for the filters' tails
 _ROLL_OFF = (0.25, 0.375)  # cycles per sample, above which `fill_bands` would let frequencies through
 _LOWEST_INTEGRATED = 0.05  # of the dominant frequency; below it, strain rate's noise is not raised further

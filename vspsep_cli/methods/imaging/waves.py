@@ -20,7 +20,7 @@ _IMAGED = (Component.P, Component.S, Component.Z, Component.STRAIN_RATE, Compone
 _GATHERS_SAMPLED = 5
 _LEVELS_SAMPLED = 256  # close enough in any well for neighbours to show which way a wave goes
 _HIGH_TILT = 4  # the power of frequency that makes the median 1.45 times a Ricker wavelet's peak frequency
-# Of the energy. Upgoing waves under noise reach 0.5 by the first measure, and modelled raw gathers pass 0.9 by both.
+# Shares of the energy. Noise alone gives 0.5 by the first measure, and a direct wave nearly 1 by both.
 _MOSTLY_DOWNGOING, _MOSTLY_DIRECT = 0.75, 0.6
 _SEPARATE = "run `vspsep separate` first, and image its `up=`, `p_up=` or `s_up=`"
 
