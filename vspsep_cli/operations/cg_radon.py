@@ -34,12 +34,20 @@ def declared(job: Job, settings: RadonSettings, picks: TableSource | None) -> Pl
 
     The default inversion is vspsep's own; --method jovanovic is that of Jovanovic (2004).
     Needs z, r and the config's `velocities`, with vs. The noise is measured before the first breaks, and is left
-    in the residual. With --picks, what comes more than a period before them is muted too.
+    in the residual. With --picks, what comes more than a period before them is muted too. In thin beds and deviated
+    wells, each wave is carried through the layers to the receivers' true positions.
 
     \b
       vspsep cg-radon rotated.sgy -c survey.yaml --p-up pp.sgy --s-up ps.sgy
+      vspsep cg-radon rotated.sgy -c survey.yaml --refinements 6 --p-up pp.sgy
     """
     from vspsep_cli.methods.modes.cg_radon.split import split_modes
 
-    step = Step(split_modes, _OUTPUTS, settings=settings, velocities=job.velocities())
+    step = Step(
+        split_modes,
+        _OUTPUTS,
+        settings=settings,
+        velocities=job.velocities(),
+        judged=[output.name for output in job.wanted],
+    )
     return job.map(step, lookups=job.picks(picks))

@@ -28,4 +28,12 @@ def declared(job: Job, settings: FxSettings) -> Plan:
     """
     from vspsep_cli.methods.modes.fx import split_modes
 
-    return job.map(Step(split_modes, MODE_OUTPUTS, settings=settings, velocities=job.velocities()))
+    return job.map(
+        Step(
+            split_modes,
+            MODE_OUTPUTS,
+            settings=settings,
+            velocities=job.velocities(),
+            judged=[output.name for output in job.wanted],
+        )
+    )

@@ -40,4 +40,12 @@ def declared(job: Job, settings: ParametricSettings) -> Plan:
     """
     from vspsep_cli.methods.modes.parametric import split_modes
 
-    return job.map(Step(split_modes, _OUTPUTS, settings=settings, velocities=job.velocities()))
+    return job.map(
+        Step(
+            split_modes,
+            _OUTPUTS,
+            settings=settings,
+            velocities=job.velocities(),
+            judged=[output.name for output in job.wanted],
+        )
+    )

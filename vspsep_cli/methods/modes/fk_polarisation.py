@@ -5,6 +5,7 @@ it by the power that their directions carry at all frequencies together. A cell 
 published filter, the inverse of their two polarisations.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import chain
 from typing import Self
@@ -18,6 +19,9 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.earth.zones import Zone, find_zones
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.polarisation import p_polarisation, s_polarisation
+from vspsep_cli.methods.modes.recording import Recording
+from vspsep_cli.methods.modes.referee import judge
+from vspsep_cli.methods.modes.scores import EVERY_OUTPUT, by_output
 from vspsep_cli.methods.parts import Modes
 from vspsep_cli.methods.updown.wavenumbers import DepthTransform
 from vspsep_cli.signal.band import Band
@@ -37,7 +41,7 @@ _LEAKAGE = 0.3  # cycles over a zone: how far its ends smear a wave past the wav
 
 
 @method
-def split_modes(gather: Gather, *, velocities: VelocityModel) -> Modes:
+def split_modes(gather: Gather, *, velocities: VelocityModel, judged: Collection[str] = EVERY_OUTPUT) -> Modes:
     """P and S going up and down, zone by zone."""
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
     gate = _gate_length(motion.samples, gather.interval)
@@ -46,7 +50,9 @@ def split_modes(gather: Gather, *, velocities: VelocityModel) -> Modes:
         levels = _widened(zone.levels, len(motion.depths))
         split = _split_zone(motion.samples[levels], motion.depths[levels], zone, gather.interval, gate)
         waves.append(split[zone.levels.start - levels.start : zone.levels.stop - levels.start])
-    return motion.as_modes(np.concatenate(waves))
+    joined, recording = np.concatenate(waves), Recording.of(motion, velocities)
+    judge(by_output(joined), motion, recording, velocities, method="fk-separate", judged=judged)
+    return motion.as_modes(joined)
 
 
 def _widened(levels: slice, count: int) -> slice:

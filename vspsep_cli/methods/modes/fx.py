@@ -1,5 +1,6 @@
 """P from S by short convolutions over depth at each frequency (Herrmann and Wapenaar, 1992)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,9 @@ from vspsep_cli.earth.zones import find_zones, level_velocities
 from vspsep_cli.methods.modes.depth_operators import ringing_time, running_windows
 from vspsep_cli.methods.modes.fx_operators import BLOCK, Aperture, operators
 from vspsep_cli.methods.modes.motion import Motion
+from vspsep_cli.methods.modes.recording import Recording
+from vspsep_cli.methods.modes.referee import judge
+from vspsep_cli.methods.modes.scores import EVERY_OUTPUT
 from vspsep_cli.methods.modes.settings import FxSettings
 from vspsep_cli.signal.band import Band
 from vspsep_cli.survey.components import Component
@@ -31,7 +35,13 @@ class WaveTypes(Result):
 
 
 @method
-def split_modes(gather: Gather, settings: FxSettings = _DEFAULTS, *, velocities: VelocityModel) -> WaveTypes:
+def split_modes(
+    gather: Gather,
+    settings: FxSettings = _DEFAULTS,
+    *,
+    velocities: VelocityModel,
+    judged: Collection[str] = EVERY_OUTPUT,
+) -> WaveTypes:
     """P and S at each level, from r and z at the `window` levels around it in its zone."""
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
     depths, local = motion.depths, np.column_stack(level_velocities(motion.depths, velocities))
@@ -50,6 +60,7 @@ def split_modes(gather: Gather, settings: FxSettings = _DEFAULTS, *, velocities:
         return separated.T
 
     p, s = band.inverse(np.concatenate(map_in_threads(convolve, chunks(band.count, BLOCK)), axis=-1))
+    judge({"p": p, "s": s}, motion, Recording.of(motion, velocities), velocities, method="fx-separate", judged=judged)
     return WaveTypes(motion.as_gather(Component.P, p), motion.as_gather(Component.S, s))
 
 

@@ -1,6 +1,7 @@
 """P and S going up and down, from four plane waves fitted in a running window of levels (Leaney, 1990)."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from vspsep_cli.earth.zones import find_zones, level_velocities
 from vspsep_cli.methods.modes.depth_operators import ANGLES, Waves, ringing_time, running_windows, solved
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.parametric_fit import Fit, fit_waves
+from vspsep_cli.methods.modes.recording import Recording
+from vspsep_cli.methods.modes.referee import judge
+from vspsep_cli.methods.modes.scores import EVERY_OUTPUT, by_output
 from vspsep_cli.methods.modes.settings import ParametricSettings
 from vspsep_cli.methods.parts import Modes
 from vspsep_cli.signal.band import Band
@@ -41,7 +45,13 @@ class Inversion(Modes):
 
 
 @method
-def split_modes(gather: Gather, settings: ParametricSettings = _DEFAULTS, *, velocities: VelocityModel) -> Inversion:
+def split_modes(
+    gather: Gather,
+    settings: ParametricSettings = _DEFAULTS,
+    *,
+    velocities: VelocityModel,
+    judged: Collection[str] = EVERY_OUTPUT,
+) -> Inversion:
     """`velocities` give the search its start, and the breaks that no window crosses."""
     window, published = settings.window, settings.method == "leaney"
     motion = Motion.of(gather, fewest=_FEWEST_LEVELS)
@@ -62,8 +72,18 @@ def split_modes(gather: Gather, settings: ParametricSettings = _DEFAULTS, *, vel
         stabiliser = _LEANEY_STABILISER if published else _likeliest_noise(matrix[sampled], data[sampled])
         return np.einsum("fwt,ft->wf", solved(matrix, right, stabiliser), data)
 
-    modes = motion.as_modes(band.inverse(np.stack(map_in_threads(amplitudes, range(len(depths))))))
+    waves = band.inverse(np.stack(map_in_threads(amplitudes, range(len(depths)))))
+    recording, fitted_model = Recording.of(motion, velocities), _as_fitted(velocities, start, fits)
+    judge(by_output(waves), motion, recording, fitted_model, method="parametric-separate", judged=judged)
+    modes = motion.as_modes(waves)
     return Inversion(modes.p_up, modes.p_down, modes.s_up, modes.s_down, _table(motion, fits))
+
+
+def _as_fitted(model: VelocityModel, start: Floats, fits: list[Fit]) -> VelocityModel:
+    """Scaled by the median change that the fits made to vp and to vs."""
+    found = np.array([fit.velocities for fit in fits])
+    in_vp, in_vs = np.median(np.divide(found, start, out=np.ones_like(found), where=start > 0), axis=0)
+    return replace(model, vp=model.vp * in_vp, vs=model.vs * in_vs)
 
 
 def _strong_frequencies(spectra: Complexes, count: int) -> Integers:

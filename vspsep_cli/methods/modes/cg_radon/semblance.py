@@ -9,9 +9,9 @@ from scipy.ndimage import uniform_filter1d
 from vspsep_cli.core.arrays import Floats, amplitude_scale
 from vspsep_cli.core.slant_stack import SlantStack
 from vspsep_cli.methods.modes.cg_radon.fans import fan_gains
-from vspsep_cli.methods.modes.cg_radon.recording import Recording
 from vspsep_cli.methods.modes.cg_radon.windows import Fit, LevelWindow, TauP
 from vspsep_cli.methods.modes.polarisation import p_polarisation, s_polarisation
+from vspsep_cli.methods.modes.recording import Recording
 from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.signal.band import Band
 
@@ -106,7 +106,7 @@ class _VectorRadon:
             rows = self.polarisation[..., mode].any(axis=1)
             kept.append(TauP(self.slownesses[rows], panel[rows, self.record], self.window.receivers.centre))
         motion = np.stack([self.motion(panels * (sign * self.slownesses > 0)[:, None]) for sign in (1, -1)], axis=1)
-        return Fit(waves[..., self.record], motion[..., self.record], kept, None)
+        return Fit(waves[..., self.record], motion[..., self.record], kept, np.zeros((len(waves), 2)))
 
 
 def _tapers(window: LevelWindow, recording: Recording) -> Floats:

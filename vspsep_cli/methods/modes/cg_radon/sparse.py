@@ -12,12 +12,12 @@ from vspsep_cli.methods.modes.cg_radon.basis import Basis
 from vspsep_cli.methods.modes.cg_radon.covariance import Covariance, power, solve, to_frequency, to_time
 from vspsep_cli.methods.modes.cg_radon.layered_basis import LayeredBasis
 from vspsep_cli.methods.modes.cg_radon.priors import Priors
-from vspsep_cli.methods.modes.cg_radon.recording import Recording
 from vspsep_cli.methods.modes.cg_radon.uniform_basis import UniformBasis
 from vspsep_cli.methods.modes.cg_radon.windows import Fit, LevelWindow, TauP
 from vspsep_cli.methods.modes.layered.fields import Signal
 from vspsep_cli.methods.modes.layered.refinement import likeliest, refine
 from vspsep_cli.methods.modes.layered.waves import slowness_step
+from vspsep_cli.methods.modes.recording import Recording
 from vspsep_cli.methods.modes.settings import RadonSettings
 
 # Solves, and iterations of conjugate gradients in each. Layers get fewer, which halves their time and costs 1 to 4 dB.
@@ -31,20 +31,20 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
     spectra = recording.spectra[window.levels].astype(complex)
     if not spectra.any():
         silence = np.zeros((len(spectra), 4, recording.band.samples), np.float32)
-        return Fit(silence, silence.reshape(len(silence), 2, 2, -1), [], np.zeros((len(silence), 2)))
+        return Fit(silence, silence.reshape(len(silence), 2, 2, -1), [], np.zeros((len(silence), 2), np.float32))
     _require_room(window, recording.signal)
     scale = float(np.sqrt(power(spectra).mean(axis=(0, 1)).max()))  # to a peak power of 1
     data = (spectra / scale).astype(np.complex64, order="C")
     noise = (recording.noise[window.levels] / np.float64(scale**2)).astype(np.float32)
 
     basis: Basis
-    signal, levels, first_misfit = recording.signal, np.ones((len(data), 1, 1), np.complex64), 0.0
+    signal, levels, change = recording.signal, np.ones((len(data), 1, 1), np.complex64), 0.0
     if window.earths:
         refined = refine(
             likeliest(window.earths, window.receivers, signal, data, noise), data, noise, settings.refinements
         )
         basis, (solves, iterations) = LayeredBasis(refined.fields), _LAYERED_EFFORT
-        levels, first_misfit = refined.level_responses(signal.frequencies), refined.first_misfit
+        levels, change = refined.level_responses(signal.frequencies), refined.change
     else:
         basis, (solves, iterations) = UniformBasis.of(window, signal), _UNIFORM_EFFORT
 
@@ -57,7 +57,7 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
     def traces(spectra: Complexes) -> Floats:
         return recording.band.inverse(spectra.astype(np.complex64)) * scale
 
-    unexplained = np.column_stack([misfit, first_misfit * power(data).sum(axis=(1, 2))])
+    unexplained = np.column_stack([misfit, change * power(data).sum(axis=(1, 2))])
     return Fit(
         waves=traces(parts[:, :, 2]),
         motion=traces(parts[:, :2, :2] + parts[:, 2:, :2]),

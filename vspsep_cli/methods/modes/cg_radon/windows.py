@@ -67,13 +67,13 @@ class Fit:
     waves:  (level, wave, time), as P down, P up, S down and S up, through the fans.
     motion: (level, direction, component, time), the r and z that the waves explain, whatever the fans.
     panels: P, then S unless the window is in water, through the fans.
-    unexplained: (level, 2), the energy of the misfit after any refinement and before it, if the method knows them.
+    unexplained: (level, 2), the energy of the misfit, and of what refined layers scatter; 0 if not known.
     """
 
     waves: Floats
     motion: Floats
     panels: list[TauP]
-    unexplained: Floats | None
+    unexplained: Floats
 
 
 def lay_out(motion: Motion, model: VelocityModel, signal: Signal, settings: RadonSettings) -> list[LevelWindow]:

@@ -60,6 +60,10 @@ class Fields:
     receivers: Receivers
     signal: Signal
 
+    @classmethod
+    def of(cls, earth: VelocityModel, receivers: Receivers, signal: Signal) -> Self:
+        return cls(Waves.of(earth, receivers, signal.top_frequency), earth, receivers, signal)
+
     @cached_property
     def plane_waves(self) -> PlaneWaves:
         return PlaneWaves(self.earth, self.waves.slowness)

@@ -7,6 +7,7 @@ own (Tipping, 2001), so that those which the data do not ask for shrink to nothi
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -15,12 +16,15 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.methods.modes.layered.earths import earth_between
 from vspsep_cli.methods.modes.layered.fields import Fields, Signal
 from vspsep_cli.methods.modes.layered.scattering import CHANGES, sensitivities
-from vspsep_cli.methods.modes.layered.stationary import StationaryFit, adjoint, matrices
-from vspsep_cli.methods.modes.layered.waves import Receivers, Waves
+from vspsep_cli.methods.modes.layered.stationary import QUICK_FREQUENCIES, StationaryFit, adjoint, matrices
+from vspsep_cli.methods.modes.layered.waves import Receivers
 
 # Tuned on modelled thin beds that were given as 150 m blocks, and on wrong velocities, statics and noise.
 _FREQUENCIES = 48  # sampled from the band
-_JUDGING_FREQUENCIES = 16  # likewise, to choose between earths
+_SCALE_STEP = 1.06  # in the search for a whole window's velocities, which goes up to
+_SCALE_STEPS = 5  # this many steps either way
+_MOST_MISFIT = 0.15  # of the signal's power; more is spikes or the like, which a refinement would take for rock
+_VP_OVER_VS = (1.16, 30.0)  # from a bulk modulus of 0 to the softest mud; a search that leaves this has gone astray
 _CELLS = 5.0  # layers in the shortest S wavelength
 _MOST_CELLS = 150  # in a window, which bounds the cost
 _SCATTERING_WAVES = 40  # the strongest; the others add nothing to the sensitivities
@@ -32,7 +36,7 @@ _DEVIATIONS = (1e-5, 0.2)  # the range of any of them
 _POOLING = 0.5  # how many well-measured jumps the mean variance counts for, in each jump's own
 _VARIANCE_PASSES = 6  # for each step
 _LEAST_GAIN = 0.02  # of the cost, for each datum, that a step must gain to be kept and to earn another
-_FIRST_PASSES, _LATER_PASSES = 4, 2  # over the variances of the waves: at the start, and after each step
+_PASSES = 2  # over the variances of the waves, after each step
 _NEIGHBOURHOOD = 1.0  # slowness steps over which they are smoothed for a step
 
 
@@ -40,13 +44,13 @@ _NEIGHBOURHOOD = 1.0  # slowness steps over which they are smoothed for a step
 class Refined:
     """The waves in the better earth, and each level's log gain and static (s).
 
-    `first_misfit` is the share of the signal's power that the given earth left unexplained, if it was changed.
+    `change` is the variance of the change in log vs from layer to layer.
     """
 
     fields: Fields
     log_gains: Floats
     statics: Floats
-    first_misfit: float = 0.0
+    change: float = 0.0
 
     def level_responses(self, frequencies: Floats) -> Complexes:
         """(level, 1, frequency): what each level multiplies the ground's motion by."""
@@ -58,27 +62,24 @@ def likeliest(
     earths: Sequence[VelocityModel], receivers: Receivers, signal: Signal, data: Complexes, noise: Floats
 ) -> Fields:
     """The waves in whichever earth explains the data best. A log's detail may be beds, or only scatter."""
-    few, sampled = signal.sampled(_JUDGING_FREQUENCIES)
-
-    def cost(fields: Fields) -> float:
-        fit = StationaryFit.of(replace(fields, signal=few), data[..., sampled], noise[..., sampled])
-        return fit.relearnt(_FIRST_PASSES).cost
-
-    candidates = [
-        Fields(Waves.of(earth, receivers, signal.top_frequency), earth, receivers, signal) for earth in earths
-    ]
-    return min(candidates, key=cost) if len(candidates) > 1 else candidates[0]
+    candidates = [Fields.of(earth, receivers, signal) for earth in earths]
+    return min(candidates, key=lambda each: _quick_fit(each, data, noise).cost) if earths[1:] else candidates[0]
 
 
 def refine(given: Fields, data: Complexes, noise: Floats, steps: int) -> Refined:
     """By at most `steps`. The other arguments are those of `StationaryFit.of`."""
-    best = Refined(given, *np.zeros((2, len(data))))
+    as_recorded = np.zeros(len(data))
     if not steps:
+        return Refined(given, as_recorded, as_recorded)
+    given, misfit = _scaled(given, data, noise)
+    best = Refined(given, as_recorded, as_recorded)
+    if misfit > _MOST_MISFIT:
         return best
+
     few, sampled = given.signal.sampled(_FREQUENCIES)
     fields = replace(given, earth=_in_cells(given), signal=few)
     unknowns = _Unknowns(fields.earth, len(data), few.mean_frequency)
-    first = fit = StationaryFit.of(fields, data[..., sampled], noise[..., sampled]).relearnt(_FIRST_PASSES)
+    fit = StationaryFit.of(fields, data[..., sampled], noise[..., sampled])
     smoothing = (given.waves.width[:, None] * given.waves.smoothing(_NEIGHBOURHOOD)).astype(np.float32)
 
     for _ in range(steps):
@@ -86,14 +87,48 @@ def refine(given: Fields, data: Complexes, noise: Floats, steps: int) -> Refined
         cost, fit = fit.cost, replace(fit, variances=smoothing @ fit.variances)
         unknowns.step(fit, _jacobian(fit, fields, best))
         earth, log_gains, statics = unknowns.values()
-        waves = Waves.of(earth, given.receivers, few.top_frequency)
-        trial = Refined(replace(given, earth=earth, waves=waves), log_gains, statics, first.misfit)
+        if not _is_rock(earth):
+            break
+        change = float(np.var(np.log(earth.vs / unknowns.start.vs)))
+        trial = Refined(Fields.of(earth, given.receivers, given.signal), log_gains, statics, change)
         fields = replace(fields, earth=earth)
-        fit = replace(fit, responses=matrices(fields) * _by_trace(trial, few)[..., None]).relearnt(_LATER_PASSES)
-        if not fit.cost < cost - _LEAST_GAIN * fit.data.size:
+        fit = replace(fit, responses=matrices(fields) * _by_trace(trial, few)[..., None]).relearnt(_PASSES)
+        if not _is_better(fit, cost):
             break
         best = trial
     return best
+
+
+def _quick_fit(fields: Fields, data: Complexes, noise: Floats) -> StationaryFit:
+    few, sampled = fields.signal.sampled(QUICK_FREQUENCIES)
+    return StationaryFit.of(replace(fields, signal=few), data[..., sampled], noise[..., sampled])
+
+
+def _scaled(fields: Fields, data: Complexes, noise: Floats) -> tuple[Fields, float]:
+    """With all its velocities, and then vs alone, scaled for as long as that fits better; and the misfit that is left.
+
+    A large error of that kind would lead Gauss-Newton steps to false beds.
+    """
+    fit = _quick_fit(fields, data, noise)
+    for in_vp, factor in product((1, 0), (_SCALE_STEP, 1 / _SCALE_STEP)):
+        for _ in range(_SCALE_STEPS):
+            earth = replace(fields.earth, vp=fields.earth.vp * factor**in_vp, vs=fields.earth.vs * factor)
+            if not _is_rock(earth):
+                break
+            trial = Fields.of(earth, fields.receivers, fields.signal)
+            trial_fit = _quick_fit(trial, data, noise)
+            if not _is_better(trial_fit, fit.cost):
+                break
+            fields, fit = trial, trial_fit
+    return fields, fit.misfit
+
+
+def _is_better(fit: StationaryFit, cost: float) -> bool:
+    return fit.cost < cost - _LEAST_GAIN * fit.data.size
+
+
+def _is_rock(earth: VelocityModel) -> bool:
+    return bool(np.all((earth.vs > earth.vp / _VP_OVER_VS[1]) & (earth.vs < earth.vp / _VP_OVER_VS[0])))
 
 
 class _Unknowns:

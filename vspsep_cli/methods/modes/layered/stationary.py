@@ -13,6 +13,8 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.methods.modes.layered.fields import Fields
 
+QUICK_FREQUENCIES = 16  # enough to judge by
+_FIRST_PASSES = 4  # over the variances
 _FIRST_UPGOING = 0.1  # of the variance of a downgoing wave
 _FIRST_MISFIT = 0.01  # of the signal's power
 _LEAST_NOISE = 2e-5  # of the peak power, which keeps single precision enough
@@ -35,11 +37,12 @@ class StationaryFit:
 
     @classmethod
     def of(cls, fields: Fields, data: Complexes, noise: Floats) -> Self:
-        """The start, from `data` (level, r or z, frequency) and `noise` (level, 1, frequency)."""
+        """From `data` (level, r or z, frequency) and `noise` (level, 1, frequency)."""
         data_rows = data.reshape(-1, data.shape[-1]).T
         noise_rows = (noise[:, 0] + _LEAST_NOISE).repeat(2, axis=0).T
         power = np.square(fields.signal.shape)
-        return cls(matrices(fields), data_rows, noise_rows, power, fields.waves.shares(_FIRST_UPGOING), _FIRST_MISFIT)
+        start = cls(matrices(fields), data_rows, noise_rows, power, fields.waves.shares(_FIRST_UPGOING), _FIRST_MISFIT)
+        return start.relearnt(_FIRST_PASSES)
 
     @cached_property
     def covariance(self) -> Complexes:

@@ -30,7 +30,7 @@ class Receivers:
     depths: Floats
     offsets: Floats
 
-    def __getitem__(self, which: slice) -> Self:
+    def __getitem__(self, which: Integers | slice) -> Self:
         return type(self)(self.depths[which], self.offsets[which])
 
     def __len__(self) -> int:

@@ -9,6 +9,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.lanes import COMPLEX_LANES
+from vspsep_cli.earth.velocities import VelocityModel
+from vspsep_cli.methods.arrivals.picking import first_arrivals
+from vspsep_cli.methods.first_motions import check_first_motions
 from vspsep_cli.methods.modes.layered.fields import Signal
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.signal.band import Band
@@ -31,6 +34,7 @@ class Recording:
     """`samples` (level, component, time) times the first-break `mute`, and their `spectra` in `band`.
 
     `noise` (level, 1, frequency) is a power on the scale of the spectra, and `noise_variance` that of a sample.
+    Each level is `quiet` for so many samples, before its first break.
     """
 
     samples: Floats
@@ -40,13 +44,19 @@ class Recording:
     signal: Signal
     noise: Floats
     noise_variance: Floats
+    quiet: Floats
 
     @classmethod
-    def of(cls, motion: Motion, onsets: Floats, picks: Floats | None) -> Self:
-        """The noise is measured before the `onsets`. Only `picks` that the caller vouches for mute the traces."""
+    def of(cls, motion: Motion, velocities: VelocityModel, picks: Floats | None = None) -> Self:
+        """Polarity and `velocities` are held against the first arrivals, and the noise is measured before them.
+
+        Only `picks` that the caller vouches for mute the traces.
+        """
         gather = motion.gather
+        arrivals = first_arrivals(gather)
+        check_first_motions(gather, np.where(arrivals.found, arrivals.peak, np.nan), arrivals.period, velocities)
         period = _period(motion.samples)
-        breaks = _earliest_at_levels(motion, onsets if picks is None else picks)
+        breaks = _earliest_at_levels(motion, arrivals.onset if picks is None else picks)
         quiet = (breaks - gather.start) / gather.interval - _LEAD * period
         mute = np.ones((len(quiet), 1, 1), np.float32) if picks is None else _mute(quiet, period, gather.sample_count)
         samples = motion.samples * mute
@@ -64,7 +74,16 @@ class Recording:
         band = Band(whole.interval, whole.samples, whole.length, _frequency_count(signal))
         spectra, signal, noise = (_resized(array, band.count) for array in (spectra, signal, noise))
         shaped = Signal.of(signal, float(band.frequencies[1]))
-        return cls(samples, mute, band, spectra, shaped, noise.astype(np.float32), variance)
+        return cls(samples, mute, band, spectra, shaped, noise.astype(np.float32), variance, quiet)
+
+    def spectra_of(self, traces: Floats) -> Complexes:
+        """Of other traces, at the frequencies of `spectra`."""
+        return _resized(self.band.forward(traces), self.band.count)
+
+    def noise_energy_in(self, traces: Floats) -> float:
+        """In (level, time) traces that were made from these, going by what they hold before the first breaks."""
+        early = [trace[: int(quiet)] for trace, quiet in zip(traces, self.quiet, strict=True) if quiet >= 1]
+        return float(np.median([np.mean(np.square(each)) for each in early])) * traces.size if early else 0.0
 
 
 def _period(samples: Floats) -> float:

@@ -1,0 +1,47 @@
+"""The score that the sparse inversion expects of itself, from the noise and from what its waves leave unexplained.
+
+The factors were fitted to thirty modelled gathers: blocky and thin-bedded, vertical and deviated, aliased and noisy,
+and with blocky or wrong velocities. Most estimates were within 5 dB.
+"""
+
+import numpy as np
+
+from vspsep_cli.core.arrays import Floats
+from vspsep_cli.methods.indices import UP
+from vspsep_cli.methods.modes.cg_radon.windows import Fit, LevelWindow, blended
+from vspsep_cli.methods.modes.motion import Motion
+from vspsep_cli.methods.modes.recording import Recording
+from vspsep_cli.methods.modes.scores import by_output, decibels, energy
+from vspsep_cli.signal.spacing import usual_spacing
+
+# An output's error for each unit of energy of the noise, of the misfit, and of what refined layers scatter.
+_STRONG, _UPGOING = (0.08, 1.5, 1.0), (0.045, 0.7, 0.4)
+_FACTORS = {"p_up": (0.045, 1.5, 1.5), "s_up": _UPGOING, "z_up": _UPGOING, "r_up": _UPGOING}
+_WIDE_ANGLES = 10.0  # times the upgoing share of the energy: where much turns back, more of the misfit is mistaken
+_HIDING = 0.65  # S wavelengths at the top frequency; on levels further apart, aliased waves soak up the misfit
+_LEAKAGE = 1e-5  # of all the energy, and
+_BEST = 1e-3  # of an output's own, are wrong even in an ideal gather
+
+
+def expected_scores(
+    motion: Motion, recording: Recording, windows: list[LevelWindow], fits: list[Fit], waves: Floats, vectors: Floats
+) -> dict[str, float]:
+    """In dB, of each output in `waves` (level, kind, time), and of the upgoing r and z in `vectors`."""
+    whole = energy(motion.samples)
+    upgoing_share = energy(vectors[:, UP]) / (whole or 1)
+    misfit, scattered = blended(windows, [fit.unexplained for fit in fits]).sum(axis=0, dtype=float)
+
+    slowest = np.mean([window.velocities[-1] for window in windows])
+    spacing = usual_spacing(motion.measured_depths) * recording.signal.top_frequency / slowest
+    causes = (
+        recording.noise_variance.sum() * motion.samples[0].size,
+        misfit * (1 + _WIDE_ANGLES * upgoing_share) * np.clip(spacing / _HIDING, 1, 2) ** 3,
+        scattered * np.sqrt(upgoing_share),
+    )
+
+    def score(name: str, samples: Floats) -> float:
+        own = energy(samples)
+        return decibels(own, float(np.dot(_FACTORS.get(name, _STRONG), causes)) + _LEAKAGE * whole + _BEST * own)
+
+    outputs = by_output(waves) | {"r_up": vectors[:, UP, 0], "z_up": vectors[:, UP, 1]}
+    return {name: score(name, samples) for name, samples in outputs.items()}
