@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.earths import blocky_earth
 from benchmarks.scoring import Score, decibels
-from benchmarks.spoilers import Spoiled, coarse, gapped, with_noise
-from benchmarks.surveys import offset_survey
+from benchmarks.spoilers import Spoiled, coarse, gapped, rough, with_noise
+from benchmarks.surveys import deviated_survey, offset_survey
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.methods.modelling.synthetics import Shot
 from vspsep_cli.methods.modes import fk_polarisation, fx, parametric
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
 from vspsep_cli.methods.modes.settings import FxSettings, ParametricSettings, RadonSettings
+from vspsep_cli.methods.modes.vector import separate_vector
 
 METHODS: dict[str, Callable[..., Any]] = {
+    "separate": separate_vector,
     "cg-radon": cg_radon.split_modes,
     "its `jovanovic`": partial(cg_radon.split_modes, settings=RadonSettings(method="jovanovic")),
     "parametric-separate": parametric.split_modes,
@@ -24,6 +27,7 @@ METHODS: dict[str, Callable[..., Any]] = {
     "fx-separate": fx.split_modes,
     "its `herrmann`": partial(fx.split_modes, settings=FxSettings(method="herrmann")),
 }
+_ON_TRUE_POSITIONS = ("separate", "cg-radon")  # the others refuse a deviated well
 _SEEDS_AND_OFFSETS = ((11, 300.0), (12, 600.0), (13, 900.0))
 _WHOLE = {"p": "P", "s": "S"}
 _UPGOING = {"p_up": "upgoing P", "s_up": "upgoing S"}
@@ -34,8 +38,8 @@ def scores() -> Iterator[Score]:
     found: dict[tuple[str, str], list[float]] = {}
     for seed, offset in _SEEDS_AND_OFFSETS:
         for case, shot, velocities, parts in _cases(seed, offset):
-            for method, split in METHODS.items():
-                result = split(shot.recorded, velocities=velocities)
+            for method in _ON_TRUE_POSITIONS if shot.recorded.stations.deviated else METHODS:
+                result = METHODS[method](shot.recorded, velocities=velocities, judged=())
                 for part in (part for part in parts if hasattr(result, part)):
                     estimate, truth = (getattr(waves, part)[part[0]].samples for waves in (result, shot))
                     found.setdefault((f"{case}: {parts[part]}", method), []).append(decibels(estimate, truth))
@@ -47,7 +51,12 @@ def _cases(seed: int, offset: float) -> Iterator[tuple[str, Shot | Spoiled, Velo
     survey, thin = (offset_survey(seed, thin=thin, offsets=(offset,)) for thin in (False, True))
     shot, earth = survey.shot, survey.earth
     yield "15 m levels", shot, earth, _WHOLE | _UPGOING
-    yield "thin beds", thin.shot, thin.earth, _WHOLE
+    yield "thin beds", thin.shot, thin.earth, _WHOLE | _UPGOING
+    yield "thin beds, given as 160 m blocks", thin.shot, blocky_earth(seed), _WHOLE | _UPGOING
+    deviated = deviated_survey(seed)
+    for source, each in zip(("rig", "offset"), deviated.shots, strict=True):
+        yield f"well at 45°, {source} source", each, deviated.earth, _WHOLE | _UPGOING
+    yield "statics and coupling", rough(shot, seed=seed), earth, _UPGOING
     yield "noise 12 dB down", with_noise(shot, 12, survey.wavelet, seed=seed), earth, _WHOLE
     yield "30 m levels", coarse(shot, 2), earth, _WHOLE
     yield "30% of levels missing", gapped(shot, seed=seed), earth, _WHOLE

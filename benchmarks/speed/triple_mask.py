@@ -35,7 +35,7 @@ def ratios() -> Iterator[Ratio]:
         copy = seconds("cp", source, target)
         loop = best_seconds(lambda: _copy_with_segyio(source, target), repeats=1, warm_up=False)
     name = "`triple-mask`, whole command, 500 MB, one output"
-    yield Ratio(name, "a segyio loop that copies each trace and header", ours, loop, floor=2, goal=None)
+    yield Ratio(name, "a segyio loop that copies each trace and header", ours, loop, floor=5, goal=None)
     yield Ratio(name, "`cp`", ours, copy, floor=None, goal=2, faster=False)
 
 

@@ -19,7 +19,9 @@ ROCK = VelocityModel.of(0, 2600, 1500)
 DEPTHS = 600 + 12.0 * np.arange(20)
 # Time at the middle level, angle of travel and size. The downgoing P and S share one apparent velocity.
 WAVES = {"p_down": (0.25, 30, 1.0), "s_down": (0.27, 60.02, 0.7), "p_up": (0.45, 140, 0.3), "s_up": (0.5, 160, 0.3)}
-METHODS = [RadonSettings(), RadonSettings(method="jovanovic")]
+METHODS = [RadonSettings(), RadonSettings(method="jovanovic"), RadonSettings(windowing="layers")]
+
+pytestmark = pytest.mark.filterwarnings("ignore:the .* may be largely wrong")
 
 
 def wave(name):
@@ -45,7 +47,7 @@ def scores(shot, earth, names=("p", "s"), settings=METHODS[0]):
     return np.array([decibels(samples(found, name), samples(shot, name)) for name in names])
 
 
-@pytest.mark.parametrize(("settings", "least"), list(zip(METHODS, [28, 10], strict=True)))
+@pytest.mark.parametrize(("settings", "least"), list(zip(METHODS, [28, 10, 25], strict=True)))
 def test_plane_waves_that_share_an_apparent_velocity(settings, least):
     """Jovanovic's masks give what overlaps to the stronger mode, at the downgoing S's expense."""
     found = split_modes(recorded(), settings, velocities=ROCK)
@@ -96,7 +98,7 @@ def test_fans_keep_and_mute(settings, fans, kept):
 
 @pytest.mark.parametrize("settings", METHODS)
 def test_a_panel_peaks_at_the_waves_slowness_and_time(settings):
-    panel = split_modes(recorded(), replace(settings, windowing="whole"), velocities=ROCK).p_panels
+    panel = split_modes(recorded(), replace(settings, window=len(DEPTHS)), velocities=ROCK).p_panels
     amplitudes = panel.components["p"]
     row, column = np.unravel_index(np.argmax(amplitudes), amplitudes.shape)
     assert panel.positions[row] == pytest.approx(np.cos(np.radians(30)) / 2600, abs=4e-5)
@@ -117,6 +119,7 @@ def test_a_short_zone_borrows_neighbours_but_none_from_the_sea():
     assert spans == [(0, 2, 0, 2), (2, 3, 2, 4), (3, 9, 3, 9), (9, 10, 8, 11), (10, 20, 10, 20)]
 
 
+@pytest.mark.filterwarnings("ignore:`velocities` are much")
 def test_a_window_too_large_for_memory_is_refused():
     depths = 100 + 4.0 * np.arange(900)
     traces = pulses(0.1 + depths / 8000)

@@ -1,23 +1,30 @@
 """What the four separators that are built on `Motion` have in common."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks.scoring import decibels
+from benchmarks.spoilers import with_noise
 from benchmarks.surveys import modelled, offset_survey
 from vspsep_cli.core.threads import allow_threads
+from vspsep_cli.diagnostics import held_back
 from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, SettingsError, TooFewLevelsError, VspsepWarning
 from vspsep_cli.methods.modes import fk_polarisation, fx, parametric
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
+from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.gather import Gather
+
+pytestmark = pytest.mark.filterwarnings("ignore:the .* may be largely wrong")
 
 ROCK = VelocityModel.of(0, 2400, 1300, 2200)
 
 
 @pytest.fixture(params=[cg_radon, fx, fk_polarisation, parametric], ids=lambda module: module.__name__.split(".")[-1])
 def split(request):
-    return lambda gather, earth: request.param.split_modes(gather, velocities=earth)
+    return lambda gather, earth, **more: request.param.split_modes(gather, velocities=earth, **more)
 
 
 @pytest.fixture(scope="module")
@@ -104,10 +111,41 @@ def test_a_log_serves_as_well_as_the_layers(split):
     assert by_log > by_layers - 1.5 > 15
 
 
+def warnings_of(split, gather, earth=ROCK, judged=("p", "s")):
+    with held_back() as noted:
+        split(gather, earth, judged=judged)
+    return " ".join(each.warning for each in noted if each.warning)
+
+
+def test_a_poor_output_is_named_if_it_was_asked_for_and_a_good_one_is_not(split, shot):
+    assert not warnings_of(split, shot.total)
+    buried = with_noise(shot, -12, Ricker(25)).recorded
+    assert "P wavefield may be largely wrong" in warnings_of(split, buried)
+    assert "P wavefield" not in warnings_of(split, buried, judged=["s"])
+
+
+def test_wrong_polarity_and_units_are_named(split):
+    shot = modelled(ROCK, "explosion", 10, 300 + 10 * np.arange(16), [250], 25, interval=0.004, samples=150).shot
+    assert "polarity" in warnings_of(split, shot.total.negated(["z"]))
+    assert "ft/s" in warnings_of(split, shot.total, VelocityModel.of(0, 2400 / 0.3048, 1300 / 0.3048))
+
+
+@pytest.mark.parametrize("module", [fx, fk_polarisation, parametric])
+def test_a_deviated_well_is_refused_with_the_method_that_can(module, shot):
+    sideways = 0.5 * (shot.total.depths - 300)
+    stations = replace(shot.total.stations, x=sideways, offset=250 + sideways)
+    with pytest.raises(DataError, match="vspsep cg-radon"):
+        module.split_modes(replace(shot.total, stations=stations), velocities=ROCK)
+    with pytest.raises(DataError, match="where the source is"):
+        cg_radon.split_modes(replace(shot.total, stations=replace(stations, offset=0 * sideways)), velocities=ROCK)
+
+
 def test_refusals(split, shot):
     z, r = (shot.total[name].samples for name in "zr")
     with pytest.raises(DataError, match="vspsep rotate"):
         split(Gather.of({"z": z, "h1": r, "h2": r}, shot.total.stations, 0.004), ROCK)
+    with pytest.raises(DataError, match="a fibre senses"):
+        split(Gather.of({"strain-rate": z}, shot.total.stations, 0.004), ROCK)
     with pytest.raises(TooFewLevelsError):
         split(shot.total.select(np.array([0, 0, 0, 1, 1, 1])), ROCK)
     with pytest.raises(SettingsError, match="vs"):

@@ -28,7 +28,7 @@ _WINDOWS = 4  # at most, spread along the well
 _SPACING = 0.18  # P wavelengths; closer levels are thinned, so that a window can resolve slowness
 _NEIGHBOURS = 5  # levels, whose median energy is the usual one
 _OUTLYING = 3.0  # times the usual energy, beyond which a level's is a fault
-_FAULT_PASSED = 0.25  # of a fault's energy reaches each output
+_FAULT_PASSED = 0.5  # of a fault's energy reaches each output
 
 
 def judge(

@@ -15,12 +15,12 @@ from vspsep_cli.methods.modes.scores import by_output, decibels, energy
 from vspsep_cli.signal.spacing import usual_spacing
 
 # An output's error for each unit of energy of the noise, of the misfit, and of what refined layers scatter.
-_STRONG, _UPGOING = (0.08, 1.5, 1.0), (0.045, 0.7, 0.4)
-_FACTORS = {"p_up": (0.045, 1.5, 1.5), "s_up": _UPGOING, "z_up": _UPGOING, "r_up": _UPGOING}
+_STRONG, _UPGOING = (0.08, 1.5, 1.0), (0.045, 0.7, 0.25)
+_FACTORS = {"p_up": (0.045, 1.5, 1.0), "s_up": _UPGOING, "z_up": _UPGOING, "r_up": _UPGOING}
 _WIDE_ANGLES = 10.0  # times the upgoing share of the energy: where much turns back, more of the misfit is mistaken
 _HIDING = 0.65  # S wavelengths at the top frequency; on levels further apart, aliased waves soak up the misfit
 _LEAKAGE = 1e-5  # of all the energy, and
-_BEST = 1e-3  # of an output's own, are wrong even in an ideal gather
+_BEST = 3e-4  # of an output's own, are wrong even in an ideal gather
 
 
 def expected_scores(

@@ -105,14 +105,14 @@ def _quick_fit(fields: Fields, data: Complexes, noise: Floats) -> StationaryFit:
 
 
 def _scaled(fields: Fields, data: Complexes, noise: Floats) -> tuple[Fields, float]:
-    """With all its velocities, and then vs alone, scaled for as long as that fits better; and the misfit that is left.
+    """With all its vs, and then all its vp, scaled for as long as that fits better; and the misfit that is left.
 
     A large error of that kind would lead Gauss-Newton steps to false beds.
     """
     fit = _quick_fit(fields, data, noise)
-    for in_vp, factor in product((1, 0), (_SCALE_STEP, 1 / _SCALE_STEP)):
+    for name, factor in product(("vs", "vp"), (_SCALE_STEP, 1 / _SCALE_STEP)):
         for _ in range(_SCALE_STEPS):
-            earth = replace(fields.earth, vp=fields.earth.vp * factor**in_vp, vs=fields.earth.vs * factor)
+            earth = replace(fields.earth, **{name: getattr(fields.earth, name) * factor})
             if not _is_rock(earth):
                 break
             trial = Fields.of(earth, fields.receivers, fields.signal)
