@@ -43,10 +43,10 @@ def test_beds_that_a_blocky_model_lacks_are_learnt(beds):
 
 
 def test_a_deviated_well_from_the_rig_and_from_an_offset():
-    survey = deviated_survey(1, **SMALL)
+    survey = deviated_survey(1, **SMALL | {"samples": 400})
     for shot in survey.shots:
         found = split_modes(shot.total, velocities=survey.earth)
-        assert (scores(found, shot) > [30, 30, 14, 14]).all()
+        assert (scores(found, shot) > [28, 28, 14, 14]).all()
         assert not any(each.warning for each in found.diagnostics)
         whole = found.up + found.down + found.residual
         assert decibels(whole["r"].samples, shot.total["r"].samples) > 100

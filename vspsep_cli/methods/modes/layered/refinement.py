@@ -7,7 +7,7 @@ own (Tipping, 2001), so that those which the data do not ask for shrink to nothi
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import cache
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from vspsep_cli.methods.modes.layered.waves import Receivers
 # Tuned on modelled thin beds that were given as 150 m blocks, and on wrong velocities, statics and noise.
 _FREQUENCIES = 48  # sampled from the band
 _SCALE_STEP = 1.06  # in the search for a whole window's velocities, which goes up to
-_SCALE_STEPS = 5  # this many steps either way
+_SCALE_STEPS = 6  # this many steps
 _MOST_MISFIT = 0.15  # of the signal's power; more is spikes or the like, which a refinement would take for rock
 _VP_OVER_VS = (1.16, 30.0)  # from a bulk modulus of 0 to the softest mud; a search that leaves this has gone astray
 _CELLS = 5.0  # layers in the shortest S wavelength
@@ -104,23 +104,27 @@ def _quick_fit(fields: Fields, data: Complexes, noise: Floats) -> StationaryFit:
     return StationaryFit.of(replace(fields, signal=few), data[..., sampled], noise[..., sampled])
 
 
-def _scaled(fields: Fields, data: Complexes, noise: Floats) -> tuple[Fields, float]:
-    """With all its vs, and then all its vp, scaled for as long as that fits better; and the misfit that is left.
+def _scaled(given: Fields, data: Complexes, noise: Floats) -> tuple[Fields, float]:
+    """With all its velocities, or vs alone, scaled for as long as that fits better; and the misfit that is left.
 
     A large error of that kind would lead Gauss-Newton steps to false beds.
     """
-    fit = _quick_fit(fields, data, noise)
-    for name, factor in product(("vs", "vp"), (_SCALE_STEP, 1 / _SCALE_STEP)):
-        for _ in range(_SCALE_STEPS):
-            earth = replace(fields.earth, **{name: getattr(fields.earth, name) * factor})
-            if not _is_rock(earth):
-                break
-            trial = Fields.of(earth, fields.receivers, fields.signal)
-            trial_fit = _quick_fit(trial, data, noise)
-            if not _is_better(trial_fit, fit.cost):
-                break
-            fields, fit = trial, trial_fit
-    return fields, fit.misfit
+
+    def earth(in_vp: int, in_vs: int) -> VelocityModel:
+        return replace(given.earth, vp=given.earth.vp * _SCALE_STEP**in_vp, vs=given.earth.vs * _SCALE_STEP**in_vs)
+
+    @cache
+    def fit(steps: tuple[int, int]) -> StationaryFit:
+        return _quick_fit(Fields.of(earth(*steps), given.receivers, given.signal), data, noise)
+
+    steps = (0, 0)
+    for _ in range(_SCALE_STEPS):
+        moves = [(steps[0] + in_vp, steps[1] + in_vs) for in_vp, in_vs in ((1, 1), (-1, -1), (0, 1), (0, -1))]
+        best = min([steps, *(move for move in moves if _is_rock(earth(*move)))], key=lambda move: fit(move).cost)
+        if not _is_better(fit(best), fit(steps).cost):
+            break
+        steps = best
+    return Fields.of(earth(*steps), given.receivers, given.signal), fit(steps).misfit
 
 
 def _is_better(fit: StationaryFit, cost: float) -> bool:
