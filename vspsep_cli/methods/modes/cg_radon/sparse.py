@@ -57,7 +57,8 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
     def traces(spectra: Complexes) -> Floats:
         return recording.band.inverse(spectra.astype(np.complex64)) * scale
 
-    unexplained = np.column_stack([misfit, change * power(data).sum(axis=(1, 2))])
+    recorded = recording.band.count * recording.band.samples // recording.band.length  # the rest was predicted
+    unexplained = np.column_stack([misfit[:, :recorded].sum(axis=1), change * power(data).sum(axis=(1, 2))])
     return Fit(
         waves=traces(parts[:, :, 2]),
         motion=traces(parts[:, :2, :2] + parts[:, 2:, :2]),
@@ -76,7 +77,7 @@ class _Inversion:
         self.priors = Priors(signal, basis, data, noise)
 
     def solved(self, solves: int, iterations: int, tolerance: float) -> tuple[Complexes, Floats]:
-        """The spectra of m, as (part, wave, frequency), and the energy of each level's misfit."""
+        """The spectra of m, as (part, wave, frequency), and the misfit's power, as (level, time)."""
         system = Covariance(self.stack, self.shape, self.noise)
 
         # Variances that do not change with time make the preconditioner exact, so this solve needs no iteration.
@@ -90,7 +91,7 @@ class _Inversion:
             solution, remainder = solve(system, self.data, solution, iterations, tolerance)
             unconverged = system.mean_amplitudes(remainder) * self.priors.above_noise(prior.waves)
             amplitudes, misfit = system.amplitudes(solution) + unconverged, system.misfit(solution)
-        return to_frequency(amplitudes), power(self.shape * to_frequency(system.misfit(solution))).sum(axis=(1, 2))
+        return to_frequency(amplitudes), power(to_time(self.shape * to_frequency(system.misfit(solution)))).sum(axis=1)
 
     def with_misfit(self, by_kind: Complexes) -> Complexes:
         """Each kind of wave, after it has taken back the misfit along its own motion, by a gain and phase in time.
