@@ -90,7 +90,7 @@ def test_bad_settings_are_refused(vspsep, gather, line, words):
 
 
 def test_separate_writes_each_part_and_its_quality(vspsep, gather):
-    expected = separate(gather, velocities=VelocityModel.of(0, 2500, 1400), with_modes=True)
+    expected = separate(gather, velocities=VelocityModel.of(0, 2500, 1400), modes=["p", "s_up"])
     line = "separate in.sgy -c survey.yaml --quality quality.csv"
     assert_written(vspsep, line, expected, ("up", "down", "residual", "p", "s_up"))
     header, *rows = (line.split(",") for line in Path("quality.csv").read_text().splitlines())

@@ -43,5 +43,6 @@ def declared(job: Job, settings: FanSettings) -> Plan:
     if job.wants(*_MODES):
         from vspsep_cli.methods.modes.fk_polarisation import split_modes
 
-        steps.append(Step(split_modes, _MODES, velocities=job.velocities()))
+        judged = [output.name for output in job.wanted]
+        steps.append(Step(split_modes, _MODES, velocities=job.velocities(), judged=judged))
     return job.map(*steps)

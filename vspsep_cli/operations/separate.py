@@ -36,9 +36,7 @@ def declared(job: Job, settings: SeparateSettings, picks: TableSource | None) ->
     """
     from vspsep_cli.methods.separation.combined import separate
 
-    with_modes = job.wants(*_MODES)
-    velocities = job.velocities() if with_modes or job.config.velocities is not None else None
-    step = Step(
-        separate, _OUTPUTS, settings=settings, velocities=velocities, with_modes=with_modes, warns=job.wants("up")
-    )
+    modes = [output.name for output in _MODES if job.wants(output)]
+    velocities = job.velocities() if modes or job.config.velocities is not None else None
+    step = Step(separate, _OUTPUTS, settings=settings, velocities=velocities, modes=modes, warns=job.wants("up"))
     return job.map(step, lookups=job.picks(picks))

@@ -181,5 +181,5 @@ def test_a_horizontal_stretch_needs_two_components_and_velocities():
 
 
 def test_modes_that_were_not_asked_for_are_refused():
-    with pytest.raises(SettingsError, match="with_modes"):
+    with pytest.raises(SettingsError, match="`modes`"):
         _ = quietly(separate, gather_of(DEPTHS, z=DOWN + UP)).p_up

@@ -1,15 +1,16 @@
 """The best separation that vspsep can make of a gather. docs/methods/separate.md gives the steps."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.diagnostics import held_back, method, note_all
+from vspsep_cli.diagnostics import method
 from vspsep_cli.earth.velocities import VelocityModel
-from vspsep_cli.errors import SettingsError
-from vspsep_cli.methods.parts import Directions, ExpectedScore, Modes
+from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.methods.parts import Directions, Modes
 from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.scalar import ScalarSeparation
 from vspsep_cli.methods.separation.settings import SeparateSettings
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 _DEFAULT = SeparateSettings()
 _IN_PLANE = (Component.Z, Component.R)
 _DECISIVE = 2.0  # the power of the ratio of two expected errors that weighs them; with 1, the poorer drags the better
+_VECTOR_MODESTY = 4.0  # dB, about how much less than its score the vector method expects on modelled surveys
+_GOOD_ENOUGH = 25.0  # dB expected of z and r alone, past which the vector method is not worth its time
 _ADVICE = (
     "it is weak beside the noise or the downgoing waves; try `vspsep clean` and `vspsep stack` first, "
     "and at an offset give z, r and `velocities`"
@@ -44,7 +47,7 @@ class Separated(Directions):
         if name not in ("p", "s", "p_up", "p_down", "s_up", "s_down"):
             raise AttributeError(name)
         if self.modes is None:
-            raise SettingsError("the P and S waves were not asked for; pass `velocities` and `with_modes`")
+            raise SettingsError("the P and S waves were not asked for; pass `velocities` and `modes`")
         return getattr(self.modes, name)
 
 
@@ -55,24 +58,28 @@ def separate(
     *,
     picks: Floats | None = None,
     velocities: VelocityModel | None = None,
-    with_modes: bool = False,
+    modes: Collection[str] = (),
     warns: bool = True,
 ) -> Separated:
-    """Each component's `up`, `down` and `residual`; and P and S too, `with_modes`.
+    """Each component's `up`, `down` and `residual`; and P and S too, if any `modes` such as "p_up" are named.
 
     `picks` are a time a station. Without `warns`, a poor upgoing wave is noted but not warned of.
     """
-    if with_modes:
+    if modes:
         require_components(gather, *_IN_PLANE)
-    use_vector = velocities is not None and (with_modes or _suits_vector(gather, velocities))
-    horizontal = use_vector and bool(np.any(gather.stations.inclination[gather.live] > HORIZONTAL))
+    if velocities is not None and not (modes or _suits_vector(gather, velocities)):
+        velocities = None
+    horizontal = velocities is not None and bool(np.any(gather.stations.inclination[gather.live] > HORIZONTAL))
     scalar = ScalarSeparation({}, gather) if horizontal else ScalarSeparation.of(gather, picks, settings)
     parts, vector = dict(scalar.parts), None
-    if velocities is not None and use_vector:
-        vector = _by_vector(scalar.without_tube_waves, velocities, picks, scored=with_modes)
-        for name in _IN_PLANE:
-            both = Estimate("vector", vector.down[name].samples, vector.up[name].samples, vector.expected_db)
-            parts[name] = _better(parts[name], both) if name in parts else both
+
+    needed = bool(modes) or horizontal
+    if velocities is not None and (needed or not _are_good_enough(parts)):
+        vector = _by_vector(scalar.without_tube_waves, velocities, picks, modes, needed=needed)
+    if vector:
+        for name, expected in zip(_IN_PLANE, (vector.expected_db, vector.expected_r_db), strict=True):
+            estimate = Estimate("vector", vector.down[name].samples, vector.up[name].samples, expected)
+            parts[name] = _better(parts[name], estimate) if name in parts else estimate
 
     for name, traces in gather.components.items():
         if name in parts:
@@ -82,7 +89,7 @@ def separate(
     up, down = (
         _gather_of(gather, {name: getattr(each, way) for name, each in parts.items()}) for way in ("up", "down")
     )
-    return Separated(up, down, gather - up - down, _quality(gather, parts), vector if with_modes else None)
+    return Separated(up, down, gather - up - down, _quality(gather, parts), vector if modes else None)
 
 
 def _suits_vector(gather: Gather, velocities: VelocityModel) -> bool:
@@ -92,18 +99,27 @@ def _suits_vector(gather: Gather, velocities: VelocityModel) -> bool:
     return bool(np.isfinite(velocities.vs[velocities.layer_at(np.nan_to_num(gather.depths))]).all())
 
 
-def _by_vector(gather: Gather, velocities: VelocityModel, picks: Floats | None, *, scored: bool) -> "VectorModes":
+def _are_good_enough(parts: dict[Component, Estimate]) -> bool:
+    return all(name in parts and parts[name].decibels > _GOOD_ENOUGH for name in _IN_PLANE)
+
+
+def _by_vector(
+    gather: Gather, velocities: VelocityModel, picks: Floats | None, modes: Collection[str], *, needed: bool
+) -> "VectorModes | None":
+    """None if it refuses the gather, unless it is `needed`."""
     from vspsep_cli.methods.modes.vector import separate_vector
 
-    with held_back() as noted:
-        vector = separate_vector(gather, velocities, picks=picks)
-    note_all(each for each in noted if scored or not isinstance(each, ExpectedScore))
-    return vector
+    try:
+        return separate_vector(gather, velocities, picks=picks, judged=modes)
+    except DataError:
+        if needed:
+            raise
+        return None
 
 
 def _better(scalar: Estimate, vector: Estimate) -> Estimate:
     """A mean that leans to the one which expects more."""
-    lead = np.clip(_DECISIVE * (vector.decibels - scalar.decibels) / 10, -6, 6)
+    lead = np.clip(_DECISIVE * (vector.decibels + _VECTOR_MODESTY - scalar.decibels) / 10, -6, 6)
     return scalar.towards(vector, float(1 / (1 + 10**-lead)))
 
 

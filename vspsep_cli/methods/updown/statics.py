@@ -32,7 +32,7 @@ _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correc
 _FREQUENCIES_SAMPLED = 48  # enough to judge that, whatever the record's length
 _PREDICTION_ORDER = 4  # plane waves: P and S, down and up
 _CHECKED_LEVELS = 9  # over which a correction is judged, since one level's error roughens its neighbours too
-_ROUGHER = (0.9, 1.2)  # the roughness after a correction over that before, between which it is given up
+_ROUGHER = (1.1, 1.4)  # the roughness after a correction over that before, between which it is given up
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from vspsep_cli.core.arrays import Complexes, Floats
 _CENTROID = 0.35  # periods; the standard deviation of the window that finds an event's centre; 0.25 to 0.6 score alike
 _FADE = 0.1  # periods, over which an event ends; about the error of the two times
 _DOUBT = 0.1  # periods on each side of its end; worth up to 7 dB over dips, but at 0.16 it costs 4 dB at an offset
-_DOUBT_PER_STEP = 0.6  # of the first breaks' step from level to level, the most that this may be
+_DOUBT_PER_STEP = 0.4  # of the first breaks' step from level to level, the most that this may be
 
 
 @dataclass(frozen=True)
