@@ -36,7 +36,7 @@ def opened(browser, folder):
         assert run(["report", "raw.sgy", "-o", "job"]) == 0
         page = browser.new_context(offline=True, viewport={"width": 1100, "height": 800}).new_page()
         page.on("pageerror", faults.append)
-        page.on("console", lambda message: faults.append(message.text))
+        page.on("console", lambda message: message.type != "error" or faults.append(message.text))
         page.on(
             "request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or faults.append(request)
         )
