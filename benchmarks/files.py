@@ -25,6 +25,19 @@ def write_model(folder: Path, name: str, *, water: float | None = None, outputs:
     run(f"model -c {name}.yaml -o {name}.sgy {outputs}", folder)
 
 
+def write_log(path: Path, rows: int) -> None:
+    """The land earth's velocities and density from 300 to 1100 m, as LAS."""
+    earth, depths = blocky_earth(0), np.linspace(300, 1100, rows)
+    header = "~V\nVERS. 2.0 :\nWRAP. NO :\n~C\nDEPT.M :\nVP.M/S :\nRHOB.KG/M3 :\n~A"
+    np.savetxt(
+        path,
+        np.column_stack([depths, earth.vp_at(depths), earth.density_at(depths)]),
+        "%.3f",
+        header=header,
+        comments="",
+    )
+
+
 def write_zero_offset(
     folder: Path, name: str, *, levels: int = 211, samples: int = 1500, first: float = 700, step: float = 5, **more: str
 ) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.commands import Cost, cost, run
-from benchmarks.files import repeat_shots, write_model, write_zero_offset
+from benchmarks.files import repeat_shots, write_log, write_model, write_zero_offset
 
 _LEVELS, _SAMPLES, _SHOTS = 40, 500, 8
 SIZES = {
@@ -18,6 +18,11 @@ SIZES = {
 _LINES = (
     "model -c land.yaml -o again.sgy",
     "info land.sgy",
+    "convert land.sgy -o converted.sgy",
+    "correlate land.sgy --sweep linear:5,60,1 -o correlated.sgy",
+    "clean land.sgy -o clean.sgy",
+    "filter land.sgy --band 3,6,50,70 -o filtered.sgy",
+    "edit land.sgy --component z -o edited.sgy",
     "plot land.sgy -o land.png",
     "stack land.sgy -o stacked.sgy",
     "pick land.sgy --at peak -o picks.csv",
@@ -25,10 +30,16 @@ _LINES = (
     "time-depth picks.csv -o velocities.csv",
     "fk-separate rotated.sgy --up up.sgy",
     "moveout-separate rotated.sgy --up up.sgy",
-    "fxi-radon rotated.sgy --up up.sgy --down down.sgy",
+    "fxi-radon rotated.sgy --up up.sgy",
+    "separate rotated.sgy --up up.sgy --down down.sgy",
     "deconvolve up.sgy down.sgy --picks picks.csv -o reflections.sgy",
     "corridor-stack reflections.sgy --picks picks.csv -o corridor.sgy",
-    "cg-radon rotated.sgy -c land.yaml --p p.sgy",
+    "attenuation down.sgy --picks picks.csv -o q.csv",
+    "anisotropy rotated.sgy -c land.yaml --picks picks.csv -o anisotropy.csv",
+    "tie land.las --picks picks.csv --drift drift.csv --synthetic synthetic.sgy",
+    "to-velocity strain-rate=edited.sgy -c fibre.yaml -o velocity.sgy",
+    "cg-radon rotated.sgy -c land.yaml --p-up p-up.sgy",
+    "image p-up.sgy -c land.yaml -o image.sgy",
     "fx-separate rotated.sgy -c land.yaml --p p.sgy",
     "parametric-separate rotated.sgy -c land.yaml --p p.sgy",
     "deghost monitor.sgy -c marine.yaml -o signatures.sgy",
@@ -37,6 +48,7 @@ _LINES = (
     "--wavelet ricker:20 --p-to-p p-to-p.sgy",
     "triple-mask sea-bed.sgy --p-up up.sgy",
     "dual-sensor sea-bed.sgy --up up.sgy",
+    "report land.sgy -o job",
 )
 
 
@@ -66,7 +78,7 @@ def large_files() -> Iterator[tuple[str, Cost]]:
                 label = f"`fk-separate`, {shots} shots of 211 × 1500, {order}"
                 yield label, cost("fk-separate many.sgy --up up.sgy --quiet", folder)
         write_zero_offset(folder, "fibre", levels=2000, samples=4000, first=200, step=1)
-        for command in ("fk-separate", "fxi-radon", "moveout-separate"):
+        for command in ("fk-separate", "fxi-radon", "moveout-separate", "separate"):
             line = f"{command} fibre.sgy --up up.sgy --down down.sgy --quiet"
             yield f"`{command}`, one gather of 2000 × 4000", cost(line, folder)
 
@@ -80,6 +92,8 @@ def _write_surveys(folder: Path, levels: int, samples: int, shots: int) -> None:
     write_model(
         folder, "land", **common, source={"kind": "explosion", "depth": 15}, depths=well, offsets=near, tool="spinning"
     )
+    write_log(folder / "land.las", rows=25 * levels)
+    (folder / "fibre.yaml").write_text("fibre: {gauge_length: 8}")
     marine = {"source": airgun, "depths": well, "offsets": near, "delay": 0.1, "bubble": 0.4}
     write_model(folder, "marine", **common, **marine, water=90, outputs="--monitor monitor.sgy")
     cable = {"first": 10, "step": 1000 / (levels * shots), "count": levels * shots}

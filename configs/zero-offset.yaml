@@ -14,9 +14,6 @@ velocities:                     # m, m/s and kg/m³
   - {top: 1310, vp: 3800, vs: 2100, density: 2520, q: 150}    # below the last level: a look ahead of the bit
   - {top: 1520, vp: 3400, vs: 1850, density: 2450, q: 150}
 
-geometry:
-  well: {x: 431500, y: 6478200}
-
 model:
   source: {kind: vertical-force, depth: 0}
   depths: {first: 400, step: 10, count: 81}

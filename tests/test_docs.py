@@ -14,7 +14,7 @@ from vspsep_cli.survey.config import Config
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-GUIDES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "offset", "marine"))]
+GUIDES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "offset", "wells", "marine"))]
 
 
 def text(name):
@@ -65,6 +65,8 @@ def test_the_flows_run_as_written(vspsep, checkout, monkeypatch, page):
     assert not any(own_folder + " " in text(other) for other in GUIDES if other != page)
     (checkout / own_folder).mkdir(parents=True)
     monkeypatch.chdir(own_folder)
+    for name, value in re.findall(r"^(\w+)=(\S+)$", script, re.MULTILINE):
+        script = script.replace(f"${name}", value)
     for line in command_lines(script):
         assert all("--table says where" in said for said in vspsep(line).stderr.splitlines()), line
     pictures = set(re.findall(r"images/(.*?\.png)", text(page))) - {"report.png"}

@@ -71,7 +71,7 @@ def test_any_truncation_is_read_right_or_refused(length, order):
     read_right_or_refused(shots(), -1 if rest else whole)
 
 
-@seeded(300)
+@seeded(600)
 @given(
     byte=st.integers(3200, 3600 + 239) | st.integers(3600 + 880, 3600 + 880 + 239) | st.integers(3216, 3225),
     value=st.integers(0, 255) | st.sampled_from([1, 2, 3, 5]),

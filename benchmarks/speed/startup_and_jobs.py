@@ -19,7 +19,7 @@ def ratios() -> Iterator[Ratio]:
         folder = Path(name)
         ours = best_seconds(partial(run, "--help", folder), 15)
         theirs = best_seconds(partial(subprocess.run, [sys.executable, "-c", "import click"], check=True), 15)
-        yield Ratio("`vspsep --help`", '`python -c "import click"`', ours, theirs, floor=3, goal=1.5, faster=False)
+        yield Ratio("`vspsep --help`", '`python -c "import click"`', ours, theirs, floor=2, goal=1.1, faster=False)
 
         write_zero_offset(folder, "one")
         repeat_shots(folder / "one.sgy", folder / "many.sgy", _SHOTS)

@@ -1,7 +1,6 @@
 """Every operation, by job. Each lives in the module of its name, which is imported only to run it."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from vspsep_cli.errors import SettingsError
@@ -56,11 +55,6 @@ CATALOGUE = {
         "anisotropy": "Measure Thomsen's parameters from a walkaway.",
     },
     "Try": {"model": "Make full-wave synthetics with their exact parts."},
-}
-CATALOGUE = {
-    job: built
-    for job, section in CATALOGUE.items()
-    if (built := {name: text for name, text in section.items() if find_spec(f"{__package__}.{name.replace('-', '_')}")})
 }
 NAMES = [name for section in CATALOGUE.values() for name in section]
 
