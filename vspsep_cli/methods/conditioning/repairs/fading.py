@@ -19,6 +19,7 @@ from vspsep_cli.signal.tapers import ramp
 _COMPARED = 41  # channels, since those within a gauge length fade together
 _NOISY, _FADED = 3.0, 8.0  # times their median noise power: from keeping all of a channel to keeping none
 _SMALLEST = 3e-5  # of their peak power; less noise does no harm
+_CODA = 5e-3  # the same, for the median power, which the rock's coda moves by about this much
 _LONGEST_FADE = 12.0  # m; a longer run that is loud for only part of the record is ringing cable
 
 
@@ -26,9 +27,10 @@ def repair_fading(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array:
         return []
     power = block_power(traces.samples, round(2 * traces.period))
-    least = _SMALLEST * _usual(power.max(axis=1)) + TINY
+    peak, quiet, median = _usual(power.max(axis=1)), background(power), np.median(power, axis=1)
+    throughout = quiet / (_usual(quiet) + _SMALLEST * peak + TINY)
     # A channel that the first arrival throws out of lock is quiet before it, and noisy for the rest of the record.
-    throughout, mostly = (noise / (_usual(noise) + least) for noise in (background(power), np.median(power, axis=1)))
+    mostly = median / (_usual(median) + _CODA * peak + TINY)
     for run in runs(mostly > _NOISY):
         mostly[run] *= np.ptp(traces.along[run]) < _LONGEST_FADE
     shares = ramp(np.maximum(throughout, mostly), _NOISY, _FADED)

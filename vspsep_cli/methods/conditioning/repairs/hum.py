@@ -22,12 +22,15 @@ _TRACES_SEARCHED = 128
 _ROUNDS = 3  # of searching, since strong lines hide weak ones
 _MOST_LINES = 12  # tried in one round
 _PROMINENCE = 2.0  # over the spectrum around it, for a line to be tried
+_HARMONICS = range(2, 8)  # of the lowest line, which are tried too
+_MANY_TRACES = 16
 _REWEIGHTINGS = 5
 _DRIFT = 0.003  # the share by which the frequency may differ between traces that were recorded at different times
 # A fit's significance is its power over its variance, which noise alone makes about 1.
 _SURE = 60.0  # on one trace
 _WIDESPREAD = 8.0  # on half of them
-_WORTH_REMOVING = 3.0  # on a trace, once the line is known
+_EXPECTED = 2.5  # on half of many, for a harmonic of a line that is there
+_WORTH_REMOVING = 2.0  # on a trace, once the line is known
 _OWN_FREQUENCY = 12.0  # what a frequency of its own must add to a trace's significance
 _AT_THE_START = 0.3  # the least power of a record's first cycle, over that of its hum
 _SMALLEST = 1e-4  # of a trace's peak; weaker hum does no harm
@@ -41,13 +44,13 @@ class _Line:
     amplitudes: Complexes
     significance: Floats
 
-    def is_there(self, samples: Floats, starts: Integers) -> bool:
+    def is_there(self, samples: Floats, starts: Integers, widely: float) -> bool:
         """It must be significant, and there from the start: a long reverberation begins with the first arrival."""
         times = starts[:, None] + np.arange(max(round(1 / self.frequencies[0]), 8))
         first_cycle = np.take_along_axis(samples, np.minimum(times, samples.shape[1] - 1), axis=1)
         at_start = np.square(first_cycle).mean(axis=1) > _AT_THE_START * np.square(np.abs(self.amplitudes)) / 2
         significance = self.significance * at_start
-        widespread = len(significance) >= 4 and np.median(significance) > _WIDESPREAD
+        widespread = len(significance) >= 4 and np.median(significance) > widely
         return bool(widespread or significance.max() > _SURE)
 
     @property
@@ -96,18 +99,24 @@ def _frequencies(samples: Floats, frame: float) -> list[float]:
     found: list[float] = []
     length, muted = samples.shape[1], _muted(samples)
     starts = muted.argmin(axis=1) + round(frame / 2) * muted[:, 0]  # past any mute, and its taper
+
+    def look_at(frequency: float, widely: float) -> bool:
+        too_slow = (_FEWEST_FRAMES + 1) / 2 * max(frame, _FRAME_CYCLES / frequency) > length
+        if too_slow or any(abs(frequency - other) * length < 2 for other in found):
+            return False
+        line = _fitted(samples, frequency, frame, muted)
+        if is_there := line.is_there(samples, starts, widely):
+            line.add_to(samples, -1)
+            found.append(float(np.median(line.frequencies[line.present])))
+        return is_there
+
     for _ in range(_ROUNDS):
-        before = len(found)
-        for frequency in _prominent(samples, frame):
-            too_slow = (_FEWEST_FRAMES + 1) / 2 * max(frame, _FRAME_CYCLES / frequency) > length
-            if too_slow or any(abs(frequency - other) * length < 2 for other in found):
-                continue
-            line = _fitted(samples, frequency, frame, muted)
-            if line.is_there(samples, starts):
-                line.add_to(samples, -1)
-                found.append(float(np.median(line.frequencies[line.present])))
-        if len(found) == before:
+        if not sum(look_at(frequency, _WIDESPREAD) for frequency in _prominent(samples, frame)):
             break
+    # A weak harmonic in the signal's band makes no peak, but it is known where to look.
+    for harmonic in _HARMONICS if found and len(samples) >= _MANY_TRACES else ():
+        if (frequency := harmonic * min(found)) <= 0.5 + 1 / length:
+            look_at(frequency, _EXPECTED)
     return found
 
 

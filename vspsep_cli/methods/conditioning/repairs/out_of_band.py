@@ -16,7 +16,7 @@ _SHORTEST_FRAME = 32  # samples
 _CLEAR = 4.0  # the arrival's power over the background's, at its best frequency, below which no band can be told
 _FADED_OUT = 1.5  # the same, at the edge of its band
 _NEGLIGIBLE = 1e-4  # of the arrival's peak power, which is another edge
-_MARGIN = 1.2  # times the first edge, where the high cut starts
+_MARGIN = 1.3  # times the first edge, where the high cut starts
 _STOP = 1.15  # times its start, where it ends
 _MUCH = 0.02  # of the gather's energy; less noise than this is left alone
 _STEADY = 2.5  # the most power of steady noise in one frame, over that in the median one
@@ -43,7 +43,8 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
     top = _top_of_band(contrast, best)
     # Where noise hides the signal's edge, the signal may go on a little further.
     last = 1 + np.flatnonzero(signal[: top + 1] >= _NEGLIGIBLE * signal[: top + 1].max()).max(initial=best)
-    edge = frame_frequencies[last] if last < top else _MARGIN * frame_frequencies[top]
+    hidden = np.interp(-_FADED_OUT, -contrast[top - 1 : top + 1], frame_frequencies[top - 1 : top + 1])
+    edge = frame_frequencies[last] if last < top else _MARGIN * hidden
     high_cut = ramp(frequencies, _STOP * edge, edge)
     if power @ np.square(1 - high_cut) > _MUCH * power.sum() and _is_steady(spectra * (1 - high_cut)):
         response, edges = response * high_cut, [edge]

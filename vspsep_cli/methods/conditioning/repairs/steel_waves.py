@@ -22,6 +22,7 @@ _VELOCITIES = np.geomspace(3300.0, 6300.0, 9)  # m/s, from armoured cable to cas
 _BLURS = (0.0, 1.0, 2.0, 3.0, 5.0, 8.0)  # channels in a gauge length, less one
 MOST_SPANS = 8  # end to end
 _ANOTHER_SPAN = 0.4  # by how much one more must lower the log of the misfit
+_CHANCE = 3.0  # times an amplitude's variance; the errors in the two directions are not independent
 _POOLED = 9  # frequencies that share their statistics
 _FLOOR = 1e-5  # of the power: white noise that keeps the filter modest
 
@@ -70,14 +71,14 @@ class Stretch:
         spans = few.tuned(_Spans(ends, float(np.median(_VELOCITIES)), 0.0))
         while len(spans.ends) <= MOST_SPANS and (divided := few.divided(spans)):
             spans = divided
-        noise = self.band.inverse(every.waves(spans).T)
+        noise = self.band.inverse(every.sure_waves(spans).T)
         levels = [slice(first, end) for first, end in pairwise(spans.ends)]
         quiet = tuple(number for number, rows in enumerate(levels) if not is_ringing(rows, noise[rows]))
         if len(quiet) == len(levels):
             return spans.velocity, np.zeros_like(noise)
         if quiet:
             spans = few.tuned(spans._replace(quiet=quiet))
-            noise = self.band.inverse(every.waves(spans).T)
+            noise = self.band.inverse(every.sure_waves(spans).T)
         return spans.velocity, noise
 
 
@@ -135,14 +136,26 @@ class _Fit:
 
     def waves(self, spans: _Spans) -> Complexes:
         """(frequency, level): the sum of each span's two waves."""
+        shapes, _, amplitudes = self._solved(spans)
+        return np.einsum("fw,wfl->fl", amplitudes, shapes)
+
+    def sure_waves(self, spans: _Spans) -> Complexes:
+        """Less, at the frequencies where the rock's waves alone could give as large an amplitude."""
+        shapes, normal, amplitudes = self._solved(spans)
+        left = np.square(np.abs(self._whitened(self.spectra - self.waves(spans)))).mean(axis=1, keepdims=True)
+        by_chance = _CHANCE * left * np.einsum("fww->fw", np.linalg.inv(normal)).real
+        found, by_chance = (uniform_filter1d(each, 5, axis=0) for each in (np.square(np.abs(amplitudes)), by_chance))
+        return np.einsum("fw,wfl->fl", amplitudes * np.clip(1 - by_chance / (np.abs(found) + TINY), 0, 1), shapes)
+
+    def _solved(self, spans: _Spans) -> tuple[Complexes, Complexes, Complexes]:
+        """The waves' shapes, (wave, frequency, level), the normal matrix of their fit, and their amplitudes."""
         down = np.exp(-2j * np.pi * np.outer(self.frequencies, self.along - self.along[0]) / spans.velocity)
         masks = spans.masks(len(self.along))[:, None]
         shapes: np.ndarray = np.concatenate([masks * down, masks * down.conj()])
         effects = self._whitened(shapes).swapaxes(0, 1)
         normal = effects.conj() @ effects.mT
         normal += (1e-6 * np.einsum("fii->f", normal)[:, None, None] + TINY) * np.eye(len(shapes))
-        amplitudes = np.linalg.solve(normal, effects.conj() @ self._whitened(self.spectra)[..., None])[..., 0]
-        return np.einsum("fw,wfl->fl", amplitudes, shapes)
+        return shapes, normal, np.linalg.solve(normal, effects.conj() @ self._whitened(self.spectra)[..., None])[..., 0]
 
     def _whitened(self, spectra: Complexes) -> Complexes:
         """The errors of prediction along the levels, in both directions."""
