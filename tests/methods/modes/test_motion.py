@@ -1,6 +1,7 @@
 """What the four separators that are built on `Motion` have in common."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, SettingsError, TooFewLevelsError, VspsepWarning
 from vspsep_cli.methods.modes import fk_polarisation, fx, parametric
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
+from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.gather import Gather
 
@@ -22,9 +24,18 @@ pytestmark = pytest.mark.filterwarnings("ignore:the .* may be largely wrong")
 ROCK = VelocityModel.of(0, 2400, 1300, 2200)
 
 
-@pytest.fixture(params=[cg_radon, fx, fk_polarisation, parametric], ids=lambda module: module.__name__.split(".")[-1])
+SEPARATORS = {
+    "cg-radon": cg_radon.split_modes,
+    "in refined layers": partial(cg_radon.split_modes, settings=RadonSettings(refinements=1)),
+    "fx": fx.split_modes,
+    "fk": fk_polarisation.split_modes,
+    "parametric": parametric.split_modes,
+}
+
+
+@pytest.fixture(params=SEPARATORS)
 def split(request):
-    return lambda gather, earth, **more: request.param.split_modes(gather, velocities=earth, **more)
+    return lambda gather, earth, **more: SEPARATORS[request.param](gather, velocities=earth, **more)
 
 
 @pytest.fixture(scope="module")

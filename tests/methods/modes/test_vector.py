@@ -52,6 +52,11 @@ def test_a_deviated_well_from_the_rig_and_from_an_offset():
         assert decibels(whole["r"].samples, shot.total["r"].samples) > 100
 
 
+def test_three_levels_leave_no_misfit_and_still_expect_little(beds):
+    few, all_of_them = (split_modes(beds.shot.total.select(slice(count)), velocities=beds.earth) for count in (3, 22))
+    assert few.expected["p_up"] < all_of_them.expected["p_up"] - 5
+
+
 @pytest.mark.parametrize("decibels_down", [25, 10])
 def test_the_expected_scores_follow_the_noise(beds, decibels_down):
     found = split_modes(with_noise(beds.shot, decibels_down, beds.wavelet).recorded, velocities=beds.earth)

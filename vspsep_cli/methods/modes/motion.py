@@ -14,7 +14,7 @@ from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import ZERO_OFFSET, Stations
 
-_UPRIGHT = 0.18  # offset gained over depth gained, which is 10°; ignoring that much costs P and S about 15 dB
+_UPRIGHT = 0.18  # offset gained over depth gained, which is 10°; ignoring it mixes the modes at −15 dB
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def energy(values: np.ndarray) -> float:
 
 
 def decibels(signal: float, error: float) -> float:
-    tiny = np.finfo(np.float32).tiny
+    tiny = float(np.finfo(np.float32).tiny)
     return float(np.clip(10 * np.log10((signal + tiny) / (error + tiny)), -_LIMIT, _LIMIT))
 
 

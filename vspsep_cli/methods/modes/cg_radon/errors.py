@@ -1,7 +1,7 @@
 """The score that the sparse inversion expects of itself, from the noise and from what its waves leave unexplained.
 
 The factors were fitted to thirty modelled gathers: blocky and thin-bedded, vertical and deviated, aliased and noisy,
-and with blocky or wrong velocities. Most estimates were within 5 dB.
+and with blocky or wrong velocities. Scores under 20 dB mostly come out within 5 dB, and better ones too low.
 """
 
 import numpy as np
@@ -19,6 +19,7 @@ _STRONG, _UPGOING = (0.08, 1.5, 1.0), (0.045, 0.7, 0.25)
 _FACTORS = {"p_up": (0.045, 1.5, 1.0), "s_up": _UPGOING, "z_up": _UPGOING, "r_up": _UPGOING}
 _WIDE_ANGLES = 10.0  # times the upgoing share of the energy: where much turns back, more of the misfit is mistaken
 _HIDING = 0.65  # S wavelengths at the top frequency; on levels further apart, aliased waves soak up the misfit
+_SHORT_ARRAY = 0.015  # of all the energy, over the cube of the count of levels: a few levels fit anything
 _LEAKAGE = 1e-5  # of all the energy, and
 _BEST = 3e-4  # of an output's own, are wrong even in an ideal gather
 
@@ -39,9 +40,11 @@ def expected_scores(
         scattered * np.sqrt(upgoing_share),
     )
 
+    leakage = whole * (_LEAKAGE + _SHORT_ARRAY / len(waves) ** 3)
+
     def score(name: str, samples: Floats) -> float:
         own = energy(samples)
-        return decibels(own, float(np.dot(_FACTORS.get(name, _STRONG), causes)) + _LEAKAGE * whole + _BEST * own)
+        return decibels(own, float(np.dot(_FACTORS.get(name, _STRONG), causes)) + leakage + _BEST * own)
 
     outputs = by_output(waves) | {"r_up": vectors[:, UP, 0], "z_up": vectors[:, UP, 1]}
     return {name: score(name, samples) for name, samples in outputs.items()}

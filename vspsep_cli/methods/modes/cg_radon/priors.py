@@ -1,7 +1,7 @@
 """What the sparse inversion expects of a window, and how it learns that again from each solution.
 
-The symbols are those of docs/methods/cg-radon.md. The constants were tuned on modelled offset VSPs: clean, noisy,
-aliased, and with statics, coupling errors and wrong velocities.
+The symbols are those of docs/methods/cg-radon.md. `benchmarks/fidelity/modes.py` shows what a change of these
+constants does.
 """
 
 import numpy as np

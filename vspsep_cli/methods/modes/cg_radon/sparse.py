@@ -40,18 +40,16 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
     basis: Basis
     signal, levels, change = recording.signal, np.ones((len(data), 1, 1), np.complex64), 0.0
     if window.earths:
-        refined = refine(
-            likeliest(window.earths, window.receivers, signal, data, noise), data, noise, settings.refinements
-        )
+        given = likeliest(window.earths, window.receivers, signal, data, noise)
+        refined = refine(given, data, noise, settings.refinements)
         basis, (solves, iterations) = LayeredBasis(refined.fields), _LAYERED_EFFORT
         levels, change = refined.level_responses(signal.frequencies), refined.change
     else:
         basis, (solves, iterations) = UniformBasis.of(window, signal), _UNIFORM_EFFORT
 
     inversion = _Inversion(basis, signal, data / levels, noise)
-    amplitudes, misfit = inversion.solved(
-        settings.reweightings or solves, settings.iterations or iterations, settings.tolerance
-    )
+    solves, iterations = settings.reweightings or solves, settings.iterations or iterations
+    amplitudes, misfit = inversion.solved(solves, iterations, settings.tolerance)
     parts = inversion.with_misfit(basis.by_kind(amplitudes, settings)) * levels[:, None]
 
     def traces(spectra: Complexes) -> Floats:

@@ -117,7 +117,7 @@ def blended(windows: list[LevelWindow], parts: list[Floats]) -> Floats:
 
 
 def _usual_windowing(receivers: Receivers, model: VelocityModel, wavelength: float, settings: RadonSettings) -> str:
-    """Zones take a third of the time, and mind less a velocity that is wrong, so they serve wherever they can."""
+    """Zones take half the time, and mind less a velocity that is wrong, so they serve wherever they can."""
     depths = receivers.depths
     boundaries = int(np.ptp(model.layer_at(depths)))
     thin = boundaries > max(_THIN_BEDS * float(np.ptp(depths)) / wavelength, 1)

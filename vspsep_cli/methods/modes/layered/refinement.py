@@ -19,7 +19,7 @@ from vspsep_cli.methods.modes.layered.scattering import CHANGES, sensitivities
 from vspsep_cli.methods.modes.layered.stationary import QUICK_FREQUENCIES, StationaryFit, adjoint, matrices
 from vspsep_cli.methods.modes.layered.waves import Receivers
 
-# Tuned on modelled thin beds that were given as 150 m blocks, and on wrong velocities, statics and noise.
+# Not tuned; checked on modelled thin beds given as 150 m blocks, wrong velocities, statics and noise.
 _FREQUENCIES = 48  # sampled from the band
 _SCALE_STEP = 1.06  # in the search for a whole window's velocities, which goes up to
 _SCALE_STEPS = 6  # this many steps
