@@ -32,5 +32,8 @@ def dominant_period(traces: Floats, *, tilt: int = 0) -> float:
     power = np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-30), axis=0)
     noise = np.median(power)
     signal = np.maximum(power - noise - 4 * np.median(np.abs(power - noise)), 0)
+    # Where the signal fills over half of the band, the median is signal too, and only the quietest part is noise.
+    if signal.sum() < 0.1 * power.sum() and (lowest := np.quantile(power, 0.1)) < 0.05 * noise:
+        signal = np.maximum(power - lowest, 0)
     period = length / max(energy_quantile(signal * np.arange(len(signal)) ** tilt, 0.5), 1)
     return max(min(period, traces.shape[-1] / 4), _SHORTEST_PERIOD)

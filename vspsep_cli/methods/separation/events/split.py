@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.lanes import COMPLEX_LANES
@@ -34,6 +35,7 @@ _RESOLVED_ENERGY = 0.98  # lies below that frequency
 _MOST_LINES = 3  # each way, for each level of a window; more could not be told apart
 _RAGGED = 0.5  # periods, by which a step between good first breaks is seldom off their trend
 _TURNED = -1e-4  # s/m; rays from a far source that have turned upward are flatter than this
+_SOURCE_PERIODS = 4  # over which it is judged where a change of the upgoing waves came from
 _OUTLIER = 4.0  # times the power of the waves and the usual misfit, at which half of a local event is an outlier
 # The score in dB as a line in the windows' agreement, fitted to 25 modelled cases from -1 to 28 dB. It was within
 # 5 dB of them, and flattered thin beds at an offset most.
@@ -61,7 +63,12 @@ def by_events(levels: Levels) -> Estimate:
         outliers = local * left_power / (left_power + _OUTLIER * usual + np.float32(1e-30))
         spectra = _spectra(levels.traces - outliers, band)
         change = plane_wave_change(levels, spectra, band.frequencies, waves, errors, layout.noise)
-        up = up + weight * band.inverse(change) * layout.mute()
+        gained = weight * band.inverse(change) * layout.mute()
+        # What `up` gains was either left over or taken for downgoing, as a slow flat wave may be.
+        from_left = uniform_filter1d(gained * (levels.traces - down - up), round(_SOURCE_PERIODS * period))
+        whole = uniform_filter1d(np.square(gained), round(_SOURCE_PERIODS * period))
+        down = down - gained * np.clip(1 - from_left / (np.abs(whole) + np.float32(1e-30)), 0, 1)
+        up = up + gained
     return Estimate("events", down, up, score)
 
 
