@@ -169,6 +169,7 @@ def good_gathers():
     yield "one level", good.select(slice(1))
     yield "no depths", replace(good, stations=good.stations.at_depth(np.nan))
     yield "ten samples", gather_of(good.depths, z=WAVELET.at(TIMES[:10] - 0.01) * np.ones((len(up), 1)))
+    yield "three samples", gather_of(good.depths, z=samples[:, 110:113])
     yield "offset", offset
     yield "aliased", offset.select(slice(None, None, 3))
     yield "walkaway", walkaway_survey(offsets=(300.0,), samples=600).shot.total

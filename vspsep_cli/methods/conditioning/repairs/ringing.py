@@ -17,6 +17,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.trends import neighbourhoods
 
+_FEWEST_SAMPLES = 64  # for a spectrum in which a peak can show
 _COMPARED = 9  # levels, whose median spectrum is the usual one
 _SMOOTHING = 0.1  # of the dominant frequency: about a resonance's width
 _BAND = 1e-3  # of the usual spectrum's peak; a resonance where there is less power does little harm
@@ -31,7 +32,7 @@ _MOST_POWER = 4.0  # over the usual, at any frequency of a repaired trace
 
 
 def repair_ringing(traces: WorkingTraces) -> list[Finding]:
-    if not traces.is_array:
+    if not traces.is_array or traces.samples.shape[1] < _FEWEST_SAMPLES:
         return []
     findings = _repaired_among(traces, np.ones(len(traces.samples), bool))
     if findings:
@@ -106,7 +107,7 @@ class _Guess(NamedTuple):
 
 
 def _guess(frequencies: Floats, power: Floats, usual: Floats, passed: Floats, width: int) -> _Guess:
-    excess = passed * power / (usual + TINY)
+    excess = passed * power / (usual + TINY) * (passed > 0.25)  # a peak outside the signal's band is noise
     summits = np.flatnonzero((excess == maximum_filter1d(excess, 4 * width)) & (excess > _PEAK) & (frequencies > 0))
     guesses = [_Guess(np.zeros(2), 0.0)]
     for peak in frequencies[summits[np.argsort(-power[summits])[:3]]]:
