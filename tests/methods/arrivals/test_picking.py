@@ -134,7 +134,7 @@ def band_noise(low, high, seed=0):
     return coloured / coloured.std()
 
 
-@pytest.mark.parametrize(("low", "high"), [(8, 80), (10, 120), (6, 60)])
+@pytest.mark.parametrize(("low", "high"), [(8, 80), (10, 120), (6, 60), (4, 150)])
 def test_a_correlated_sweep_is_picked_on_its_main_lobe(low, high):
     arrivals = first_arrivals(gather_of(DEPTHS, z=correlated_sweeps(TRUTH + 0.1, low, high)))
     assert arrivals.zero_phase
@@ -162,6 +162,14 @@ def test_a_level_of_noise_has_a_low_quality_and_the_time_of_its_neighbours():
     assert np.flatnonzero(~arrivals.found).tolist() == [0, 17]
     assert arrivals.quality[[0, 17]].max() < 0.6 < 0.9 < arrivals.quality[arrivals.found].min()
     assert errors(arrivals).max() < 5e-4
+
+
+def test_a_receiver_gathers_doubtful_pick_is_not_replaced_by_those_of_other_shots():
+    z = CLEAN.copy()
+    z[3] = np.convolve(z[3], causal_pulses([0.0], 38, 0.4)[0])[: len(TIMES)]
+    arrivals = first_arrivals(Gather.of({"z": z}, Stations.in_well(0 * DEPTHS + 100, offset=DEPTHS), INTERVAL))
+    assert not arrivals.found[3]
+    assert errors(arrivals).max() < 0.03
 
 
 def test_a_ringing_level_is_not_timed_by_its_ringing():

@@ -10,6 +10,8 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers, Mask
 
+# On three real surveys and three modelled ones, the memory, thresholds and costs can each change by a factor of 1.5
+# and move no pick by an eighth of a period. Only a cheaper break did, on a correlated sweep.
 _STEPS_PER_PERIOD = 8  # enough to find the right lobe, which a pilot then times
 _PERIODS_OF_MEMORY = 6  # how far back the energy is averaged that an arrival must stand above
 _FAINTEST = 3e-4  # of a station's peak energy; below it lie precursors and the leakage of earlier processing

@@ -9,12 +9,12 @@ from typing import Self
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.earth.velocities import FASTEST_ROCK
 from vspsep_cli.methods.arrivals.detection import mean_before
 from vspsep_cli.methods.arrivals.timing import TREND_LEVELS, Timing
 from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.survey.gather import Gather
 
-_FASTEST_ROCK = 8500.0  # m/s
 _STEEL = (4600.0, 6000.0)  # m/s; the wave along casing travels at about 5300, and its picks scatter
 _SLOWER_THAN_STEEL = 4600.0  # m/s, for rock that the casing's wave can outrun
 _SLOWEST_WAVE = 500.0  # m/s
@@ -49,7 +49,7 @@ class Paths:
     def of(cls, gather: Gather) -> Self:
         stations, time_zero = gather.stations, -gather.start / gather.interval
         drop = np.nan_to_num(stations.depth - np.nan_to_num(stations.source_depth))
-        earliest = time_zero + np.hypot(drop, stations.offset) / _FASTEST_ROCK / gather.interval
+        earliest = time_zero + np.hypot(drop, stations.offset) / FASTEST_ROCK / gather.interval
         unknown = np.isnan(stations.measured_depth).any()
         along = np.arange(len(stations), dtype=float) if unknown else stations.measured_depth
         return cls(along, earliest, stations.offset < drop, time_zero, gather.interval)

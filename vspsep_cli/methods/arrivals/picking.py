@@ -18,9 +18,11 @@ from vspsep_cli.signal.transients import PassBand, holds_sweep
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines, through_gaps
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.history import latest
+from vspsep_cli.survey.stations import Stations
 
 _QUALITY_BEHIND_CASING = 0.85  # with less, the casing's ringing moves a pick by over a twentieth of a period
-_SHORTEST_SWEEP = 2.0  # s
+_SHORTEST_SWEEP = 2.0  # s; a shorter record is not searched for one
+_SAME_SOURCE = 5.0  # m of offset, by which repeated shots may differ
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ def first_arrivals(gather: Gather, *, gauge_length: float | None = None) -> Firs
         picked, **{name: at_every_station(each) for name, each in vars(picked).items() if isinstance(each, np.ndarray)}
     )
     known, along = picked.found if picked.found.any() else wanted, Paths.of(gather).along
+    if _has_several_sources(gather.stations):
+        known = wanted  # the other times at its depth say nothing of a station's own
 
     def filled(times: Floats) -> Floats:
         times = np.where(known, times, through_gaps(along, along[known], times[known]))
@@ -97,6 +101,11 @@ def first_arrivals(gather: Gather, *, gauge_length: float | None = None) -> Firs
 def in_the_well(gather: Gather) -> Mask:
     """The live stations, less a fibre's channels above the well head."""
     return gather.live & ~(is_fibre(gather) & (gather.stations.measured_depth < 0))
+
+
+def _has_several_sources(stations: Stations) -> bool:
+    """At one level, as in a receiver gather."""
+    return bool(np.any((np.diff(stations.level) == 0) & (np.abs(np.diff(stations.offset)) > _SAME_SOURCE)))
 
 
 def _first_arrivals(gather: Gather, gauge_length: float | None) -> FirstArrivals:

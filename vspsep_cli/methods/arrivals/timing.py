@@ -22,6 +22,8 @@ _LEADING_PART = (-1.0, 0.1)  # periods from the peak; reflections from just belo
 _CYCLE_SKIP = 0.25  # how much more like the pilot a station must be, to stay half a period off its neighbours' trend
 _AS_LARGE = 0.9  # of two lobes this alike the first is the main one, so that noise does not choose between them
 _TRAIN_AHEAD = 0.12  # of a lobe; one with so much more than a period ahead of it does not start an arrival
+_SLOW_BUILD_UP = 0.5  # the same, for a lobe that may be far from the main one, as a broad sweep's are
+_LONG_TRAIN = 20  # periods, over which such lobes are loud enough to be detected
 _TRAIN_BEHIND = 1.25  # times that lobe, for a later one to be the main lobe instead
 _STATIONS_SAMPLED = 16  # for the first pilot, which later passes improve
 _NOISE_ALLOWANCE = 1.5  # times the variance that the noise explains, since that is measured on few samples
@@ -87,12 +89,20 @@ def _main_lobes(traces: Floats, places: Floats, centres: Floats, period: float, 
         pilot = motion_like(windows, pilot, weights).sum(axis=0)
     first_cycles = taper(windows, period, -0.5, 1.25) > 0.5
     lobe = first_lobe(pilot * first_cycles, _AS_LARGE)
-    size = np.abs(pilot) / (abs(pilot[lobe]) + 1e-30)
-    is_in_a_train = size[: max(lobe - round(period), 1)].max() > _TRAIN_AHEAD and size[lobe:].max() > _TRAIN_BEHIND
-    if climbs and is_in_a_train:
-        larger = lobe + np.argmax(size[lobe:])
-        return _main_lobes(traces, places, centres + larger - half - period / 4, period, climbs - 1)
+    ahead = np.abs(pilot[: max(lobe - round(period), 1)]).max() / (abs(pilot[lobe]) + 1e-30)
+    if climbs and ahead > _TRAIN_AHEAD:
+        periods = _LONG_TRAIN if ahead > _SLOW_BUILD_UP else _HALF_WINDOW
+        if later := _to_larger_lobe(traces, centres + lobe - half, round(periods * period)):
+            return _main_lobes(traces, places, centres + lobe - half + later - period / 4, period, climbs - 1)
     return centres + lobe - half
+
+
+def _to_larger_lobe(traces: Floats, peaks: Floats, reach: int) -> int:
+    """How many samples after the `peaks` most stations have a much larger lobe, within `reach`; 0 if they have none."""
+    sampled = slice(None, None, max(1, len(traces) // _STATIONS_SAMPLED))
+    following = excerpts(traces[sampled], peaks[sampled], reach)[..., reach:]
+    size = np.sqrt(np.median(np.square(following).sum(axis=1), axis=0))
+    return int(np.argmax(size)) if size.max() > _TRAIN_BEHIND * size[0] else 0
 
 
 def _commonest_waveform(windows: Floats, weights: Floats) -> Floats:
