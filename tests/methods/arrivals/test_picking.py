@@ -164,12 +164,12 @@ def test_a_level_of_noise_has_a_low_quality_and_the_time_of_its_neighbours():
     assert errors(arrivals).max() < 5e-4
 
 
-def test_a_receiver_gathers_doubtful_pick_is_not_replaced_by_those_of_other_shots():
+def test_a_receiver_gathers_missing_time_follows_the_offset():
     z = CLEAN.copy()
-    z[3] = np.convolve(z[3], causal_pulses([0.0], 38, 0.4)[0])[: len(TIMES)]
+    z[3] = noise((1, len(TIMES)), 1)
     arrivals = first_arrivals(Gather.of({"z": z}, Stations.in_well(0 * DEPTHS + 100, offset=DEPTHS), INTERVAL))
     assert not arrivals.found[3]
-    assert errors(arrivals).max() < 0.03
+    assert errors(arrivals).max() < 1e-4
 
 
 def test_a_ringing_level_is_not_timed_by_its_ringing():

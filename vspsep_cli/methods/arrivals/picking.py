@@ -10,7 +10,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.arrivals.channels import Channels, is_fibre
-from vspsep_cli.methods.arrivals.false_arrivals import Paths, all_on_casing, in_short_runs
+from vspsep_cli.methods.arrivals.false_arrivals import Paths, all_on_casing, electrical, in_short_runs
 from vspsep_cli.methods.arrivals.lobes import is_zero_phase, rise_times, without_gauge
 from vspsep_cli.methods.arrivals.timing import TREND_LEVELS, steadied
 from vspsep_cli.methods.arrivals.trials import past_false_starts
@@ -88,8 +88,8 @@ def first_arrivals(gather: Gather, *, gauge_length: float | None = None) -> Firs
         picked, **{name: at_every_station(each) for name, each in vars(picked).items() if isinstance(each, np.ndarray)}
     )
     known, along = picked.found if picked.found.any() else wanted, Paths.of(gather).along
-    if _has_several_sources(gather.stations):
-        known = wanted  # the other times at its depth say nothing of a station's own
+    if _has_several_sources(stations := gather.stations):
+        along = np.hypot(stations.offset, np.nan_to_num(stations.depth - np.nan_to_num(stations.source_depth)))
 
     def filled(times: Floats) -> Floats:
         times = np.where(known, times, through_gaps(along, along[known], times[known]))
@@ -104,7 +104,7 @@ def in_the_well(gather: Gather) -> Mask:
 
 
 def _has_several_sources(stations: Stations) -> bool:
-    """At one level, as in a receiver gather."""
+    """At one level, as in a receiver gather, whose times follow the distance and not the depth."""
     return bool(np.any((np.diff(stations.level) == 0) & (np.abs(np.diff(stations.offset)) > _SAME_SOURCE)))
 
 
@@ -134,7 +134,7 @@ def _first_arrivals(gather: Gather, gauge_length: float | None) -> FirstArrivals
         found=found,
         casing=trial.casing,
         clipped=gather.interval * np.count_nonzero(channels.clipped & in_arrival, axis=1),
-        impossible=found & (paths.too_early(timing) | trial.electrical),
+        impossible=found & (paths.too_early(timing) | electrical(timing, paths, found)),
         zero_phase=bool(latest(gather.history, "correlate")) or is_zero_phase(quality @ pilots, period),
         uncorrelated=uncorrelated,
         all_on_casing=all_on_casing(timing, paths, found),
