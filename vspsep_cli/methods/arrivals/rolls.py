@@ -24,7 +24,7 @@ from vspsep_cli.survey.stations import Stations
 AXES = (Component.H1, Component.H2, Component.Z)
 
 _TRIALS = np.radians(np.arange(360.0))  # a degree apart, which a parabola refines to a few hundredths
-_R, _T, _Z = 0, 1, 2
+_R, _T, _Z = 0, 1, 2  # the rows of a tool frame
 _STRETCH_PERIODS = 2  # long enough to hold an arrival, and short enough to hold only one
 _STRONGEST_STRETCHES = 24  # the others add time and nothing else
 _PERFECT_FIT = 1e-3  # of a stretch's energy, or 2° out of the plane; real rock does no better

@@ -20,7 +20,7 @@ from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import SAME_LEVEL
 
 _DEFAULTS = ToVelocitySettings()
-_FEWEST_CHANNELS = 8
+_FEWEST_CHANNELS = 8  # for a moveout, and for the median noise of a channel's neighbours
 _USUAL_VELOCITY = 3000.0  # m/s, where no first break gives one
 _SMOOTHING = 100.0  # m, about a wavelength, over which the direct wave's slowness and size are taken
 _FADED = 3.0  # times the noise power of its neighbours, beyond which a channel counts for less
