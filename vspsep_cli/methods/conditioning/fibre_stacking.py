@@ -16,7 +16,7 @@ from vspsep_cli.signal.excerpts import summits
 from vspsep_cli.survey.gather import Gather, Traces
 from vspsep_cli.survey.stations import Stations
 
-_ABSENT = -1
+_ABSENT = -1  # in place of a station, where a shot lacks a level
 _BLOCK = 64  # samples, over which a power is measured
 _CHANNELS_SAMPLED = 256  # for each shot's time and strength
 _CHANNELS_AT_ONCE = 128  # which bounds the memory

@@ -15,7 +15,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     sampled,
 )
 
-_FEWEST_CHANNELS = 24
+_FEWEST_CHANNELS = 24  # so that each third of the fibre has a median
 _BLOCK = 16  # samples that share a weight
 _SHARED = 0.5  # the correlation that the thirds of the fibre must all have with each other
 _STEADY = 0.1  # the power of steady noise where it is quiet, over its mean

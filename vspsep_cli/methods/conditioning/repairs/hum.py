@@ -17,14 +17,14 @@ from vspsep_cli.signal.excerpts import summits
 
 _FRAME = 0.06  # s: three cycles of the mains, which parts its harmonics and still fits between arrivals
 _FRAME_CYCLES = 3  # at least, for a lower frequency
-_FEWEST_FRAMES = 8
-_TRACES_SEARCHED = 128
+_FEWEST_FRAMES = 8  # in a record, to tell a steady line from a wave
+_TRACES_SEARCHED = 128  # for the lines' frequencies; they are then fitted on all
 _ROUNDS = 3  # of searching, since strong lines hide weak ones
 _MOST_LINES = 12  # tried in one round
 _PROMINENCE = 2.0  # over the spectrum around it, for a line to be tried
 _HARMONICS = range(2, 8)  # of the lowest line, which are tried too
-_MANY_TRACES = 16
-_REWEIGHTINGS = 5
+_MANY_TRACES = 16  # whose median significance is steady enough for `_EXPECTED`
+_REWEIGHTINGS = 5  # each moves more of the weight to the quiet frames
 _DRIFT = 0.003  # the share by which the frequency may differ between traces that were recorded at different times
 # A fit's significance is its power over its variance, which noise alone makes about 1.
 _SURE = 60.0  # on one trace

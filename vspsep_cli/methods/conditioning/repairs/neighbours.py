@@ -14,16 +14,16 @@ from vspsep_cli.signal.prediction import interpolation_errors
 from vspsep_cli.signal.spectra import energy_quantile
 
 SLOWEST = 900.0  # m/s along the hole; slower than tube waves and most S waves
-_NEIGHBOURS = 10
+_NEIGHBOURS = 10  # levels: enough for P, S and tube waves both ways; the cost goes as its cube
 _DENSE = 1 / 12  # of a wavelength; levels this close need no account of moveout
 _SMOOTH_OVER = 0.25  # of a wavelength: the standard deviation of the Gaussian covariance between dense levels
 _NUGGET = 0.003  # the share of a dense level's power that is taken to be its own
 _FRAME = 10  # periods, within which the same plane waves are taken to cross the neighbours
-_REWEIGHTINGS = 6
+_REWEIGHTINGS = 6  # each makes the plane waves sparser, and costs as much as the first
 _LEAST_NOISE = 1e-4  # of a frame's power
 _HIGHEST = 4.0  # times the dominant frequency; nothing above it is predicted
 _SLIGHT = 0.01  # of the horizontal power; less across its main direction is not worth predicting
-_MOST_SLOWNESSES = 301
+_MOST_SLOWNESSES = 301  # which bounds the cost where levels are far apart
 
 
 def is_dense(traces: WorkingTraces) -> bool:

@@ -10,7 +10,7 @@ from vspsep_cli.core.threads import chunks
 from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, block_power, sampled
 from vspsep_cli.signal.tapers import ramp
 
-_TRACES_SAMPLED = 192
+_TRACES_SAMPLED = 192  # whose median shows an arrival that is weak on any one
 _FRAMES = 12  # side by side in a record
 _SHORTEST_FRAME = 32  # samples
 _CLEAR = 4.0  # the arrival's power over the background's, at its best frequency, below which no band can be told
@@ -18,7 +18,7 @@ _FADED_OUT = 1.5  # the same, at the edge of its band
 _NEGLIGIBLE = 1e-4  # of the arrival's peak power, which is another edge
 _MARGIN = 1.3  # times the first edge, where the high cut starts
 _STOP = 1.15  # times its start, where it ends
-_MUCH = 0.02  # of the gather's energy; less noise than this is left alone
+_MUCH = 0.02  # of the usual trace's energy; less noise than this is left alone
 _STEADY = 2.5  # the most power of steady noise in one frame, over that in the median one
 _SWELL = 0.3  # of the signal's best frequency, below which swell and drift are sought
 _VALLEY = 5.0  # how many times the power must fall between the swell and the signal
@@ -46,7 +46,8 @@ def repair_out_of_band(traces: WorkingTraces) -> list[Finding]:
     hidden = np.interp(-_FADED_OUT, -contrast[top - 1 : top + 1], frame_frequencies[top - 1 : top + 1])
     edge = frame_frequencies[last] if last < top else _MARGIN * hidden
     high_cut = ramp(frequencies, _STOP * edge, edge)
-    if power @ np.square(1 - high_cut) > _MUCH * power.sum() and _is_steady(spectra * (1 - high_cut)):
+    hiss = spectra * (1 - high_cut)
+    if np.median(np.square(hiss).sum(axis=1)) > _MUCH * power.sum() and _is_steady(hiss):
         response, edges = response * high_cut, [edge]
     if bottom := _top_of_swell(spectra, frequencies, frame_frequencies[best], power @ np.square(response)):
         response, edges = response * ramp(frequencies, 0.7 * bottom, 1.3 * bottom), [1.3 * bottom, *edges]

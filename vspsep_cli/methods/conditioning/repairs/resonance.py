@@ -13,7 +13,7 @@ from vspsep_cli.methods.conditioning.repairs.working import TINY, running_power
 from vspsep_cli.signal.band import Band
 
 _DAMPINGS = (0.005, 0.3)  # ζ; anything more damped does not ring
-_REWEIGHTINGS = 3
+_REWEIGHTINGS = 3  # each moves more of the weight to the quiet after the arrivals
 _LEAST_MISFIT = 1e-7  # of the power of an arrival that holds all of the trace's energy
 _FREER_FORM = 2.5  # how many times further it must fall, for b₁ and b₂ to be fitted too
 

@@ -17,7 +17,6 @@ from vspsep_cli.methods.conditioning.repairs.working import (
 from vspsep_cli.signal.band import Band
 from vspsep_cli.signal.trends import neighbourhoods
 
-_FEWEST_SAMPLES = 64  # for a spectrum in which a peak can show
 _COMPARED = 9  # levels, whose median spectrum is the usual one
 _SMOOTHING = 0.1  # of the dominant frequency: about a resonance's width
 _BAND = 1e-3  # of the usual spectrum's peak; a resonance where there is less power does little harm
@@ -32,7 +31,7 @@ _MOST_POWER = 4.0  # over the usual, at any frequency of a repaired trace
 
 
 def repair_ringing(traces: WorkingTraces) -> list[Finding]:
-    if not traces.is_array or traces.samples.shape[1] < _FEWEST_SAMPLES:
+    if not traces.is_array:
         return []
     findings = _repaired_among(traces, np.ones(len(traces.samples), bool))
     if findings:

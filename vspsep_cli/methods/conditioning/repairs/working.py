@@ -15,6 +15,7 @@ from vspsep_cli.survey.stations import Stations
 
 FEWEST_LEVELS = 5  # with fewer, a level's neighbours cannot outvote it
 TINY = 1e-30  # keeps a ratio finite; the samples are scaled to a peak near 1
+_FEWEST_SAMPLES = 64  # in fewer, a wave's moveout passes for a change of sign or spectrum
 _ROCK_VELOCITY = 2000.0  # m/s; slow, so that a wavelength made from it errs on the short side
 _QUIET = 0.2  # the share of a trace that is taken to hold only its background
 
@@ -66,8 +67,9 @@ class WorkingTraces:
 
     @property
     def is_array(self) -> bool:
-        """Whether there are levels enough to judge each by the others."""
-        return bool(np.isfinite(self.along).all() and self.level[-1] + 1 >= FEWEST_LEVELS)
+        """Whether there are levels and samples enough to judge each level by the others."""
+        long_enough = self.samples.shape[1] >= _FEWEST_SAMPLES
+        return bool(long_enough and np.isfinite(self.along).all() and self.level[-1] + 1 >= FEWEST_LEVELS)
 
     @property
     def may_spin(self) -> bool:
