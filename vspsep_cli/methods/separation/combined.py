@@ -29,7 +29,7 @@ _DECISIVE = 2.0  # the power of the ratio of two expected errors that weighs the
 _VECTOR_MODESTY = 4.0  # dB, about how much less than its score the vector method expects on modelled surveys
 _GOOD_ENOUGH = 25.0  # dB expected of z and r alone, past which the vector method is not worth its time
 _ADVICE = (
-    "it is weak beside the noise or the downgoing waves; try `vspsep clean` and `vspsep stack` first, "
+    "it is weak beside the noise or the downgoing waves; stack any repeated shots, "
     "and at an offset give z, r and `velocities`"
 )
 _NOT_SEPARATED = "beside a horizontal stretch only z and r can be separated, so all of it is left in the residual"

@@ -14,7 +14,7 @@ _LEVEL_STEP = (
 )
 _STEEPEST = 1.1e-3  # s/m, past the tube waves and nearly all S waves
 _SLOWNESS_STEP = 0.25  # cycles across a group at the mean frequency, which loses 5% of a wave between two steps
-_MOST_SLOWNESSES = 128
+_MOST_SLOWNESSES = 128  # bounds the time on very coarse levels, whose stacks then fall short
 _BLOCK_PERIODS = 2.0  # in which one slowness is chosen
 _BAND_ENERGY = 0.995  # the rest counts as incoherent
 _SAME_PLACE = 0.02  # of a step, within which groups share one table of phase shifts

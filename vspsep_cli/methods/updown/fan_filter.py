@@ -26,7 +26,7 @@ from vspsep_cli.survey.gather import Gather, Traces
 FEWEST_LEVELS = 4  # two for each direction
 PADDING = 0.06  # of the record, against wrap-around
 _KEPT = 2  # the place of the fan to keep, after those of DOWN and UP
-_ADVICE = "it holds noise, tube waves or aliased downgoing waves; try `vspsep clean`, then `vspsep separate`"
+_ADVICE = "it holds noise, tube waves or aliased downgoing waves; try `vspsep separate`"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from vspsep_cli.methods.updown.coherence import upgoing_shares
 from vspsep_cli.signal.band import Band
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
+from vspsep_cli.survey.history import latest
 from vspsep_cli.survey.stations import Stations
 
 _STEEP_RAY = 0.2  # offset over depth, under which a source sends no S wave to speak of along the hole
@@ -70,5 +71,8 @@ def is_minor(gather: Gather, name: Component) -> bool:
 
 
 def note_score(gather: Gather, name: Component, method: str, score: float, advice: str, *, warns: bool) -> None:
+    """The advice ends with `clean`, unless the gather has been through it."""
+    if not latest(gather.history, "clean"):
+        advice = f"{advice}; on field data, run `vspsep clean` first"
     matters = warns and not is_minor(gather, name)
     note(ExpectedScore(name, f"the upgoing {name}", method, round(score, 1), advice, matters))

@@ -24,10 +24,7 @@ from vspsep_cli.survey.gather import Gather
 _FEWEST_LEVELS = 3  # one more than the two waves
 _CLASSIC_LEAKAGE = 0.15  # of what is left over, which an average of five to seven levels lets into `up`
 _DEFAULT = MoveoutSettings()
-_ADVICE = (
-    "much of the gather is noise, or waves that do not mirror the first breaks; "
-    "try `vspsep clean`, then `vspsep separate`"
-)
+_ADVICE = "much of the gather is noise, or waves that do not mirror the first breaks; try `vspsep separate`"
 
 
 @dataclass(frozen=True)
