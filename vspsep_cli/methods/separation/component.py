@@ -10,6 +10,7 @@ from vspsep_cli.methods.separation.mirrored import by_mirroring
 from vspsep_cli.methods.separation.tube_waves import Tube
 
 _FEWEST_FOR_EVENTS = 8  # levels; across fewer, lines cannot be told apart, and only the first breaks can guide
+_SUITED = 0.7  # how far the upgoing waves must mirror the first breaks, for the moveout fit to stand alone
 _EXPLAINED = 0.25  # the energy that the moveout fit leaves, less the noise, over `up`'s; then events would add nothing
 
 
@@ -28,7 +29,7 @@ def _split(levels: Levels, *, after_tube_waves: bool = False) -> Estimate:
         return by_events(levels)
     mirrored, suits = by_mirroring(levels, levels.arrival)
     if len(levels.traces) < _FEWEST_FOR_EVENTS or (
-        suits == 1 and not after_tube_waves and _is_explained(levels, mirrored)
+        suits > _SUITED and not after_tube_waves and _is_explained(levels, mirrored)
     ):
         return mirrored
     events = by_events(levels)

@@ -12,8 +12,9 @@ from vspsep_cli.methods.updown.scores import decibels, envelope
 from vspsep_cli.methods.updown.settings import MoveoutSettings
 
 # The energy of the upgoing wave's random steps over a period of two-way time, in dB of its own. On modelled surveys it
-# was under -17 wherever this method was the best, and over -13 wherever dips, offset or S waves had made it worse.
+# was under -15 where this method was the best, and over -13 wherever dips, offset or S waves had made it worse.
 _STEADY, _WANDERING = -16.5, -13.0
+_CLOSE_LEVELS = 0.35  # periods of two-way time from level to level, as on most of those surveys
 _ENVELOPE_PERIODS = 1.5  # over which a wave's power is held against the noise's
 _NOISE_MARGIN = 1.3  # times the noise's mean power, since an envelope of noise is often above its mean
 
@@ -25,7 +26,9 @@ def by_mirroring(levels: Levels, arrival: Floats) -> tuple[Estimate, float]:
     fitted = fitted.unbalanced(start, levels.interval)
     period = levels.period / levels.interval
     errors = expected_errors(fitted, levels.traces, period)
-    wander = -decibels(fitted.up, fitted.step_energy.sum() / start.periods_per_level)
+    # On close levels, the steps also take up the ends of reflections, which do not shrink with the spacing.
+    step = np.sqrt(start.periods_per_level * max(start.periods_per_level, _CLOSE_LEVELS))
+    wander = -decibels(fitted.up, fitted.step_energy.sum() / step)
 
     # Averaging along a moveout turns noise into convincing reflections. A Wiener gain takes those out again.
     passed = (levels.mean_noise_power * running_mean(fitted.noise_share, 3))[:, None].astype(np.float32)
