@@ -13,6 +13,11 @@ def test_a_good_file_passes_in_silence_with_an_empty_table(vspsep):
     assert Path("found.csv").read_text() == "record,depth,component,trouble,measured_depth,start,end,frequency\n"
 
 
+def test_the_unrotated_deviated_sample_passes_in_silence(vspsep):
+    root = Path(__file__).parents[2]
+    assert not vspsep(f"clean {root}/sample_data/deviated.sgy -c {root}/configs/deviated.yaml -o out.sgy").stderr
+
+
 def test_it_says_what_it_did_and_leaves_auxiliary_traces_alone(vspsep):
     recorded = joined(shots(2)[::-1], shots()[:1].with_headers({29: 4}))
     good = recorded.samples.copy()

@@ -116,6 +116,8 @@ def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: M
     strong = signal >= np.quantile(signal, 0.7)
     error = max(float(np.quantile((misfit / signal)[strong], 0.3)), _BEST_PREDICTION)
     expected = error * signal + 2 * noise + resolution(trace) ** 2 + 0.01 * _FAINT * signal.max()
+    if traces.may_spin:  # its prediction also rests on a guess at which way it faces, so ask for more
+        doubtful = doubtful & (running_power(trace, traces.period) > _SPINNING * signal)
     if (doubtful := doubtful & (misfit > _OWN_ERROR * expected)).any():
         sure = sure | (doubtful & (misfit > _OWN_ERROR * _misfit_of(traces, near[:2], usable)))
     spans = [span for span in runs(misfit > _UNEXPLAINED * expected) if sure[span].any()]
