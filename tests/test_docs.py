@@ -14,7 +14,7 @@ from vspsep_cli.survey.config import Config
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-GUIDES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "offset", "wells", "marine"))]
+GUIDES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "offset", "wells", "fibres", "marine"))]
 
 
 def text(name):

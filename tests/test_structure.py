@@ -41,3 +41,8 @@ def test_imports_point_only_down(part):
 def test_methods_name_no_flags():
     for path, source in sources("methods").items():
         assert not re.search(r"--[a-z]", source), path
+
+
+def test_methods_note_typed_diagnostics_and_not_bare_warnings():
+    for path, source in sources("methods").items():
+        assert not re.search(r"\bwarn\(", source), path

@@ -18,7 +18,7 @@ from vspsep_cli.survey.history import flag_of
 
 _CONFIG_FILE = click.Path(exists=True, dir_okay=False, readable=False, path_type=Path)
 _OUTPUT_FILE = click.Path(readable=False, allow_dash=True, path_type=Path)
-_MOST_JOBS = 4096
+_MOST_JOBS = 4096  # more is a slip of the keyboard
 
 
 def as_command(operation: Operation) -> click.Command:

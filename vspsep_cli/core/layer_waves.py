@@ -18,7 +18,7 @@ from vspsep_cli.core.jit import kernel
 # A path away from the source is a row a step: enter this medium, go this far, and report to this receiver, if any.
 # It is complex for the sake of the velocities of absorbing rock.
 VP, VS, DENSITY, LENGTH, RECEIVER = range(5)
-NO_RECEIVER = -1
+NO_RECEIVER = -1  # in the RECEIVER column of a step that ends at none
 FLUID_VS = 1e-4  # m/s. A solid this soft slips like a fluid, and needs no equations of its own.
 FADED = 16.0  # nepers, after which an evanescent wave is dropped
 

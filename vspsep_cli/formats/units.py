@@ -3,7 +3,7 @@
 import re
 from enum import Enum
 
-FOOT = 0.3048  # m
+from vspsep_cli.survey.datums import FOOT as FOOT
 
 
 class Dimension(Enum):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from vspsep_cli.errors import SettingsError, printable
 from vspsep_cli.plotting.settings import MOST_PIXELS, PlotSettings
+from vspsep_cli.survey.datums import FOOT
 
 # Without a home folder, matplotlib talks about its caches as it is imported, and cron would mail that.
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
@@ -17,7 +18,6 @@ from matplotlib.axes import Axes as Axes  # noqa: E402
 from matplotlib.figure import Figure as Figure  # noqa: E402
 
 POLARITY = "a peak is an increase of impedance"
-_FOOT = 0.3048  # m
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -39,7 +39,7 @@ class Length:
 
     @classmethod
     def chosen(cls, settings: PlotSettings) -> "Length":
-        return cls("ft", 1 / _FOOT) if settings.feet else cls()
+        return cls("ft", 1 / FOOT) if settings.feet else cls()
 
 
 def picture(draw: Callable[[Figure], None], inches: tuple[float, float], settings: PlotSettings, kind: str) -> bytes:

@@ -14,7 +14,7 @@ Frame = Section | Log
 
 _FRAME = (3.6, 4.4)  # inches
 _LONE_TRACE = 0.6  # of a frame's width
-_IMAGE = 1.7
+_IMAGE = 1.7  # likewise
 
 
 def draw_frames(columns: Sequence[Sequence[Frame]], settings: PlotSettings, kind: str) -> bytes:

@@ -6,7 +6,7 @@ from vspsep_cli.errors import SettingsError
 from vspsep_cli.options import Choice, Number, Numbers, Settings, Span, Switch, Text, Whole, setting
 from vspsep_cli.survey.components import Component
 
-MOST_PIXELS = 100_000_000
+MOST_PIXELS = 100_000_000  # 400 MB while it is drawn
 _SIDE = (2.0, 100.0)  # inches
 
 

@@ -12,7 +12,7 @@ from vspsep_cli.plotting.settings import PlotSettings
 
 _RASTER = 1200  # columns that the positions are drawn on
 _MOST_ROWS = 2000  # of samples; more than a page can show
-_MOST_WIGGLES = 120
+_MOST_WIGGLES = 120  # in a frame; more merge into black
 _FEWEST_IN_COLOUR = 8  # traces
 _REPEATS = 6  # of a lone trace, as a corridor stack is always shown
 _SPECTRUM_RANGE = 60  # dB

@@ -15,13 +15,13 @@ from vspsep_cli.report.page import Chapter, Page, Rows
 from vspsep_cli.report.verdict import Verdict
 from vspsep_cli.report.views import View
 from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.datums import FOOT
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.products import Table
 
-_MOST_GATHERS = 3
+_MOST_GATHERS = 3  # that are shown
 _MOST_ROWS = 12  # of a table; the file has the rest
 _LONGEST_PICKS = 1_500_000  # characters that the page holds; a longer table is read from the user's own copy
-_FOOT = 0.3048  # m
 
 
 def report_page(evidence: Evidence) -> tuple[Page, dict[str, str]]:
@@ -179,7 +179,7 @@ class _Writer:
         }.items():
             if (table := self.products.table(name)) is not None:
                 lengths = {
-                    key: table[key] / _FOOT
+                    key: table[key] / FOOT
                     for key in ("top", "depth", "vp")
                     if self.evidence.feet and key in table.columns
                 }
@@ -243,7 +243,7 @@ class _Writer:
                 section = replace(
                     section, positions=np.arange(len(section.positions)) + 1.0, across=Scale("Trace, from the top down")
                 )
-            yield section.in_unit("ft", 1 / _FOOT) if self.evidence.feet else section
+            yield section.in_unit("ft", 1 / FOOT) if self.evidence.feet else section
 
 
 def _rows(table: Table, columns: Mapping[str, tuple[str, str]], name: str) -> tuple[Rows, list[str]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from vspsep_cli.report.survey_kind import SurveyKind
+from vspsep_cli.survey.datums import FOOT
 from vspsep_cli.survey.picks import Picks
 from vspsep_cli.survey.products import Table
 from vspsep_cli.survey.survey import Survey
@@ -56,7 +57,7 @@ class Evidence:
     feet: bool = False
 
     def length(self, metres: float) -> str:
-        return f"{metres / 0.3048:,.0f} ft" if self.feet else f"{metres:,.0f} m"
+        return f"{metres / FOOT:,.0f} ft" if self.feet else f"{metres:,.0f} m"
 
     def span(self, first: float, last: float) -> str:
         ends = self.length(first), self.length(last)

@@ -12,8 +12,8 @@ PICKS = "picks.csv"
 DIAGNOSTICS = "diagnostics"  # the folder of each step's
 
 _FEWEST_TO_SEPARATE = 4  # levels
-_FEWEST_FOR_Q = 10
-_FEWEST_FOR_ANISOTROPY = 3
+_FEWEST_FOR_Q = 10  # levels
+_FEWEST_FOR_ANISOTROPY = 3  # levels
 _SUPPLY_SOURCE = "give `geometry.offset`, or `geometry.source` and `geometry.well`, in a config"
 
 Input = Path | tuple[Component | None, Path]

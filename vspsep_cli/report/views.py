@@ -18,7 +18,7 @@ MOST_PIXELS = 6_000_000  # in all viewers; noise does not compress, and makes 8 
 COMPANDING = 4000  # µ of the µ-law: steps of 6% at any amplitude down to 70 dB under the peak
 
 _MOST_TRACES = 700  # a screen shows no more
-_MOST_SAMPLES = 2000
+_MOST_SAMPLES = 2000  # in a trace, which leaves room to zoom
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.survey.config.geometry import Geometry
 
-_FOOT = 0.3048  # m
+FOOT = 0.3048  # m
 _DECIMALS = 3  # tables give lengths to the millimetre
 
 
@@ -56,7 +56,7 @@ class Datums:
             columns["depth_below_seismic_datum"] = depth - self.seismic_datum_depth
         if self.in_feet:
             lengths = {"md_ft": measured_depth, "tvd_ft": depth, "tvdss_ft": columns.get("depth_below_sea_level")}
-            columns |= {name: metres / _FOOT for name, metres in lengths.items() if metres is not None}
+            columns |= {name: metres / FOOT for name, metres in lengths.items() if metres is not None}
         for name, elevation in elevations.items():
             if elevation is not None:
                 columns[f"{name}_elevation"] = np.full(len(depth), elevation)

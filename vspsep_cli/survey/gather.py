@@ -13,7 +13,7 @@ from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.history import History
 from vspsep_cli.survey.stations import Stations
 
-NO_ORIGIN = -1
+NO_ORIGIN = -1  # of a trace that comes from no recorded one
 
 
 class UnknownComponentError(DataError, ValueError):

@@ -14,7 +14,7 @@ from vspsep_cli.survey.datums import Datums
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
-NO_ROW = -1
+NO_ROW = -1  # for a station that a table does not list
 _DEPTH_ROUNDING = 0.51  # m; a spreadsheet may save whole metres
 _OFFSET_ERROR = (10.0, 0.05)  # m, and a share of the offset, by which two surveyors' figures may differ
 _FEW_GAPS = 0.1  # of the live stations

@@ -4,7 +4,7 @@ import yaml
 
 from vspsep_cli.errors import SettingsError
 
-DEEPEST_NESTING = 20
+DEEPEST_NESTING = 20  # levels; a real config has four
 MOST_VALUES = 1_000_000  # with aliases expanded
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

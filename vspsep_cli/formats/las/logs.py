@@ -25,7 +25,7 @@ _MNEMONICS = {  # best first
 }
 # What is added to a mnemonic for a second run or an edited copy, as in DT_R2 or RHOB_EDIT.
 _VERSION = r"[_-](\d+|R(UN)?\d+|ED|EDIT|EDITED|CS|CAL|RAW|FINAL|SPL|MERGED?|LOG|WL|LWD)|\[\d+\]"
-_POSITIVE_NULLS = (999.25, 999.0, 999.99, 9999.0, 9999.25, 9999.99, 99999.0)
+_POSITIVE_NULLS = (999.25, 999.0, 999.99, 9999.0, 9999.25, 9999.99, 99999.0)  # as loggers write them
 _AS_LONG = 0.95  # of the longest curve's readings; among such curves, the best name wins
 _AGREEMENT = 0.05  # the median fraction by which two curves may differ, and still measure one thing
 _USUAL_VS_RATIOS = (0.25, 0.75)  # of vs to vp; a wrong guess of feet or metres would fall outside

@@ -9,8 +9,8 @@ from vspsep_cli.errors import printable
 from vspsep_cli.formats.las.curves import Curve
 from vspsep_cli.survey.products import Table
 
-_NULL = -999.25
-_MOST_ADDED_ROWS = 200_000
+_NULL = -999.25  # the customary one
+_MOST_ADDED_ROWS = 200_000  # above and below the log, so that a fine step cannot make a huge file
 
 
 def las_text(table: Table, history: str) -> str:

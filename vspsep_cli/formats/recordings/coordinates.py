@@ -7,7 +7,7 @@ from vspsep_cli.diagnostics import warn
 
 _ARC_SECONDS, _DEGREES, _SEXAGESIMAL = 2, 3, 4  # codes in byte 89
 _EQUATORIAL_RADIUS = 6_378_137.0  # m, WGS 84
-_ECCENTRICITY_SQUARED = 6.69437999e-3
+_ECCENTRICITY_SQUARED = 6.69437999e-3  # WGS 84
 
 
 def local_metres(

@@ -18,7 +18,7 @@ from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.gather import NO_ORIGIN, Gather, TimeAxis, Traces
 from vspsep_cli.survey.readers import Reader, Selection, TraceTable
 
-MOST_SAMPLES_IN_GATHER = 1_000_000_000
+MOST_SAMPLES_IN_GATHER = 1_000_000_000  # 4 GB, of which a method holds several copies
 _BLOCK_SAMPLES = 1 << 19  # 2 MB, which stays in a core's cache
 
 

@@ -10,9 +10,9 @@ from vspsep_cli.formats.segy.reader import SegyFile
 from vspsep_cli.survey.components import Component
 
 CODE_COMPONENTS = {code: name for name, code in COMPONENT_CODES.items()} | {ROTATED_Z_CODE: Component.Z}
-PLAIN = (0, 1)
-DEAD = (2, 3)
-SIGNATURES = (9, 10)
+PLAIN = (0, 1)  # unknown, and seismic with no component named
+DEAD = (2, 3)  # dead, and dummy
+SIGNATURES = (9, 10)  # of a gun, in the near and the far field
 PASCALS = 1  # in byte 203
 
 _INTERPOLATED = 16384  # revision 2 adds this to the code of a trace that was not recorded

@@ -20,7 +20,7 @@ from vspsep_cli.survey.config.fibre import Fibre
 from vspsep_cli.survey.history import latest
 
 COMPONENTS = tuple(Component)
-AUXILIARY = -1
+AUXILIARY = -1  # in place of an index into COMPONENTS
 UNPLACED = -2  # flagged dead, which overwrote its component's code
 UNKNOWN_QUANTITY = (
     "nothing says what the fibre measured; put `fibre: {quantity: strain-rate}` (or strain, or velocity) in the config"

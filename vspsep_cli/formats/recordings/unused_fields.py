@@ -25,7 +25,7 @@ _STATICS = {
     trace.SOURCE_STATIC: "a source static of {} is given, and is not applied",
     trace.RECEIVER_STATIC: "a receiver static of {} is given, and is not applied",
 }
-_POWERS_OF_TEN = (10, 100, 1000, 10_000)
+_POWERS_OF_TEN = (10, 100, 1000, 10_000)  # the time scalars that the standard allows, beside 1
 _UNITS = {1: "Pa", 2: "V", 3: "mV", 4: "A", 5: "m", 6: "m/s", 7: "m/s²", 8: "N", 9: "W"}  # bytes 203 and 211
 _NOT_VELOCITY = {1: "pressure", 5: "displacement", 7: "acceleration"}
 _RECOVERIES = {2: "a gain for spreading", 3: "AGC", 4: "some gain"}  # byte 3253
@@ -33,7 +33,7 @@ _HORIZONTAL_SOURCES = (2, 3, 5, 6, 8, 9)  # byte 217
 _TEST_DATA, _BINARY_GAIN, _NOT_RECOVERED, _NOT_CORRELATED, _SWEEP = 2, 2, 2, 1, 6  # bytes 35, 119, 3251, 125 and 29
 # What byte 3257's codes say of each sensor, as the config's `polarity` would.
 _POLARITIES = {1: {"z": "down", "hydrophone": "negative"}, 2: {"z": "up", "hydrophone": "positive"}}
-_PAIRS_INSPECTED = 32
+_PAIRS_INSPECTED = 32  # of neighbouring traces, whose samples must be read
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from vspsep_cli.survey.products import Table
 
 LARGEST_TABLE = 1 << 30  # bytes
 _DELIMITERS = ",;\t|"
-_TITLE_LINES = 100
+_TITLE_LINES = 100  # that are searched for the row of column names
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #DIV/0! or ####
 
 

@@ -21,8 +21,8 @@ _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|[!%*])+")
 _RULE = re.compile(r"[-=_+*|:;,\s]*")
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]{0,20}[)\]])?|\S+')
 _SAMPLED_LINES = 500  # enough to pass any title and see the layout
-MOST_COLUMNS = 1000
-_MOST_HEADER_LINES = 4
+MOST_COLUMNS = 1000  # more is no table of ours, and slow to lay out
+_MOST_HEADER_LINES = 4  # that a column's name and unit may run over
 
 
 @dataclass(frozen=True)

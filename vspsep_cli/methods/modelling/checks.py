@@ -12,14 +12,14 @@ from vspsep_cli.survey.config.series import series_values
 
 # Each limit is far beyond any survey, and is there to catch a slip of the finger or of the units.
 _MOST_SAMPLES = 100_000
-_MOST_REPEATS = 10_000
+_MOST_REPEATS = 10_000  # shots from one position
 _FARTHEST = 100_000.0  # m
 _DEEPEST = 20_000.0  # m
 _LONGEST_GAUGE = 200.0  # m
 _MOST_SAMPLES_IN_SHOT = 250_000_000  # of one component: 1 GB, and the waves behind it take several times that
-_MOST_SAMPLES_IN_ALL = 100_000_000_000
+_MOST_SAMPLES_IN_ALL = 100_000_000_000  # 400 GB of output
 _MOST_STEPS = 1e12  # of one plane wave through one layer or level, which is hours of work for a core
-_MOST_BYTES = 16 << 30
+_MOST_BYTES = 16 << 30  # of working memory
 
 
 def refuse(faults: Iterable[str]) -> None:

@@ -22,7 +22,7 @@ _WRAP_AROUND = 3e-5  # what damping leaves of a wave one period late; any less w
 _NEGLIGIBLE = 1e-3  # of the wavelet's peak, in time and in frequency
 # The pilot's spectrum is 0.1 to the power (f / band edge)⁸: flat within the band, and soon negligible past it.
 _PILOT_ORDER = 8
-_PILOT_AT_BAND_EDGE = 0.1
+_PILOT_AT_BAND_EDGE = 0.1  # the pilot's amplitude there
 _PILOT_AT_LAST_FREQUENCY = 1e-6  # sets the highest frequency that is modelled
 _PILOT_STABILISER = 1e-8  # of its peak power
 _PILOT_CYCLES = 6.0  # of the band's edge, before and after the pilot's centre

@@ -13,13 +13,13 @@ from vspsep_cli.methods.velocity.velocity_fit import LEAST_PICK_ERROR, MAD_TO_DE
 from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 
 _USUAL_STRETCH = 0.1  # of sonic time; dispersion gives a few per cent, and a damaged hole more
-_LARGE_STRETCH = 0.2
-_IMPOSSIBLE_STRETCH = 0.6
+_LARGE_STRETCH = 0.2  # of sonic time; past this it warns
+_IMPOSSIBLE_STRETCH = 0.6  # past this it refuses
 _SHORTEST = 0.015  # s of one-way time between knees: half a seismic period, within which picks err together
 _BIN = 0.003  # s; closer check shots, as on a fibre, are averaged, since their errors are not independent
 _SPARSE_PICK_ERROR = 5e-4  # s, where there are too few check shots to show their scatter
-_FEWEST_FOR_SCATTER = 7
-_OUTLIER_DEVIATIONS = 6.0
+_FEWEST_FOR_SCATTER = 7  # check shots
+_OUTLIER_DEVIATIONS = 6.0  # of the picks' scatter, which noise alone never reaches
 _KNEE_COST = 4.0  # in χ², on top of Schwarz's 2 ln n for a knee's place and size
 _PLACES = 200  # at which a knee's likelihood is worked out
 _SMOOTHEST_LOG = 0.002  # the fractional change from row to row that is allowed for even in a blocked log

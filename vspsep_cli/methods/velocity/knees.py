@@ -7,7 +7,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Integers
 
 _PLACES_TRIED = 300  # for each knee, evenly spaced
-_MOST_KNEES = 30
+_MOST_KNEES = 30  # which bounds the search; the cost of a knee usually stops it far sooner
 _RELOCATIONS = 2  # sweeps over the knees, after one is added or dropped
 
 

@@ -14,8 +14,8 @@ _USUAL_INVERSE_Q = 0.2  # a weak expectation, which only keeps a zone with too f
 _BIN = 0.05  # periods; closer levels, as on a fibre, are averaged, since their errors are not independent
 _SHORTEST_ZONE = 1.5  # periods of travel; within less, interference changes a spectrum more than any rock's Q
 _KNEE_COST = 16.0  # in χ²: four standard deviations, which allows for the search over all boundaries
-_OUTLIER_DEVIATIONS = 6.0
-_TREND_LEVELS = 9
+_OUTLIER_DEVIATIONS = 6.0  # off the trend, past which a level's loss is left out
+_TREND_LEVELS = 9  # in the robust line that each is held against
 _LEAST_ERROR = 1e-3  # of the errors that `Losses` expects; without it, exact synthetics would divide by 0
 
 

@@ -13,7 +13,7 @@ from vspsep_cli.survey.products import Table
 
 _WINDOW = (-0.75, 0.35, 0.4)  # first, last and taper, in periods; reflections and conversions spoil what follows
 _GREATEST_TILT = 2.0  # degrees, for a tool whose components are not yet turned to the vertical
-_TIMING_PASSES = 2
+_TIMING_PASSES = 2  # each of which moves a pick by the wave's own slope
 _LARGEST_RETIMING = 0.15  # periods in a pass, within which a wave's slope predicts its shift
 
 
