@@ -81,6 +81,16 @@ def test_each_kind_of_survey_gets_its_steps(gathers, supplied, described, steps)
     assert ("tie" in steps) != ("The tie" in flow.left_out)
 
 
+def test_a_rig_source_over_a_deviated_well_is_told_from_an_offset_one_by_its_records():
+    east = 1.5 * (DEPTHS - 500)
+    rig, far = (
+        replace(each, stations=replace(each.stations, x=east, offset=east + away, record=np.full(12, record)))
+        for each, away, record in ((gather(), 30, 7), (gather(offset=300), 300, 8))
+    )
+    kind = SurveyKind.of(vspsep_cli.open_survey(far, rig), uncorrelated=False)
+    assert (kind.near_gathers, kind.nearest) == (1, {"offset": "29:361", "record": ["7"]})
+
+
 def test_uncorrelated_records_are_correlated_first():
     flow = Flow(Path("job"), Supplied(), [Path("raw.sgy")])
     flow.complete(SurveyKind.of(vspsep_cli.open_survey(gather()), uncorrelated=True))

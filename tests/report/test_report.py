@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.files import cards, read_csv, read_segy
+from tests.files import cards, joined, read_csv, read_segy, write_config
 from tests.report.survey import COEFFICIENT, DEPTHS, REFLECTOR, VELOCITY, one_reflector
 from vspsep_cli.commands.main import run
 from vspsep_cli.errors import DataError
@@ -114,6 +114,16 @@ def test_with_no_source_position_it_gives_no_velocities_and_says_what_to_supply(
     vspsep("report in.sgy -o job")
     assert [Path("job", name).exists() for name in ("up.sgy", "velocities.csv", "corridor.sgy")] == [True, False, False]
     assert "<code>geometry.offset</code>" in Path("job/index.html").read_text()
+
+
+@pytest.mark.parametrize(("vp", "doubted"), [(VELOCITY, False), (1.15 * VELOCITY, True)])
+def test_a_mixed_survey_gets_a_corridor_stack_and_an_image_held_against_its_picks(vspsep, vp, doubted):
+    joined(one_reflector(400, record=1), one_reflector(20, record=2)).write("in.sgy")
+    write_config(velocities=[{"top": 0, "vp": vp}])
+    assert ("than `velocities` predict" in vspsep("report in.sgy -c survey.yaml -o job").stderr) == doubted
+    assert ("the image&#39;s depths are wrong" in Path("job/index.html").read_text()) == doubted
+    assert read_segy("job/corridor.sgy").headers[9].tolist() == [2]
+    assert Path("job/image.sgy").exists()
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,12 @@ class VelocityModel:
         usual = np.where(self.vs == 0, _WATER_DENSITY, gardner_density(self.vp))
         return np.where(np.isnan(self.density), usual, self.density)[self.layer_at(depths)]
 
+    def vertical_times(self, depths: Floats) -> Floats:
+        """One-way times of P waves from the datum (s)."""
+        steps = np.union1d(np.append(depths, 0.0), self.top[self.top > 0])
+        times = np.append(0, np.cumsum(np.diff(steps) / self.vp_at(steps[:-1])))
+        return np.interp(depths, steps, times) - np.interp(0, steps, times)
+
     def _check(self) -> None:
         if not len(self.top):
             raise SettingsError("`velocities` has no layers")

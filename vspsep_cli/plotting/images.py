@@ -85,6 +85,4 @@ def _two_way_times(depths: Floats, earth: VelocityModel | None) -> Floats:
         raise SettingsError(
             "drawing that on the image takes `velocities` to relate time and depth; give a config with -c"
         )
-    steps = np.union1d(np.append(depths, 0.0), earth.top[earth.top > 0])
-    times = np.append(0, np.cumsum(2 * np.diff(steps) / earth.vp_at(steps[:-1])))
-    return np.interp(depths, steps, times) - np.interp(0, steps, times)
+    return 2 * earth.vertical_times(depths)

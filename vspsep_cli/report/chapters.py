@@ -146,8 +146,11 @@ class _Writer:
         on_top = {"well": READY} | ({"overlay": "corridor.sgy"} if self.products.exists("corridor.sgy") else {})
         figures = self.products.figure("image.sgy", size=(9, 6.2), **on_top)
         figures += self.products.figure("s-image.sgy", well=READY, size=(9, 6.2))
-        figures += self.products.figure("illumination.sgy", well=READY, size=(9, 4.5), clip=100)
-        text = "Trust the image only where the illumination, in the last picture, is strong."
+        figures += self.products.figure("illumination.sgy", well=READY, size=(9, 4.5), clip=100, colour_map="PuOr_r")
+        text = (
+            "Trust the image only where the illumination, in the last picture, is strong. Every event is taken for a "
+            "primary that came down as P, so multiples and waves that came down as S appear as false beds."
+        )
         return Chapter("image", "Image", [text], figures=figures) if figures else None
 
     def tie(self) -> Chapter | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.report.survey_kind import SurveyKind
 from vspsep_cli.survey.datums import FOOT
 from vspsep_cli.survey.picks import Picks
@@ -44,7 +45,10 @@ class Warned:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`failures` and `left_out` give the reason for each step, and `commands` are the steps as they would be typed."""
+    """`failures` and `left_out` give the reason for each step, and `commands` are the steps as they would be typed.
+
+    `velocities` are the config's.
+    """
 
     title: str
     kind: SurveyKind
@@ -54,6 +58,7 @@ class Evidence:
     left_out: Mapping[str, str]
     commands: Sequence[str]
     text_header: Sequence[str]
+    velocities: VelocityModel | None = None
     feet: bool = False
 
     def length(self, metres: float) -> str:

@@ -144,9 +144,10 @@ class Flow:
 
     def _near_vertical(self, kind: SurveyKind, picks: Path, reflections: Path, down: Path) -> None:
         if kind.near_gathers < kind.gathers:
-            near = {"offset": f"0:{kind.near_offset + 1:.0f}"}
             reflections, down = (
-                self._add("edit", "Keep the shots near the well.", [path], {"output": f"near-{path.name}"}, **near)[0]
+                self._add(
+                    "edit", "Keep the source nearest the well.", [path], {"output": f"near-{path.name}"}, **kind.nearest
+                )[0]
                 for path in (reflections, down)
             )
         outputs = {"output": "corridor.sgy", "section": "two-way.sgy"}
@@ -180,7 +181,7 @@ class Flow:
         else:
             outputs = {"drift": "drift.csv", "calibrated": "calibrated.csv", "synthetic": "synthetic.sgy"}
             options: dict[str, Any] = {"wavelet": self.supplied.wavelet} if self.supplied.wavelet else {}
-            if (corridor := self.made("corridor.sgy")) and kind.near_gathers == 1:
+            if (corridor := self.made("corridor.sgy")) and (kind.gathers == 1 or not kind.near_vertical):
                 outputs, options = outputs | {"match": "match.csv"}, options | {"with": corridor}
             self._add("tie", "Tie the sonic log to the VSP.", [self.supplied.log], outputs, picks=picks, **options)
 

@@ -76,7 +76,8 @@ def _words(stage: Stage, folder: Path) -> Iterator[str]:
         if value is True or value is False:
             yield flag_of(name if value else f"no_{name}")
         else:
-            yield from ("-o" if name == "output" else flag_of(name), spelled(value))
+            for each in value if isinstance(value, list) else [value]:
+                yield from ("-o" if name == "output" else flag_of(name), spelled(each))
     if stage.diagnostics:
         yield from ("--diagnostics", spelled(stage.diagnostics))
 

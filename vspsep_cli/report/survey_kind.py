@@ -1,15 +1,18 @@
 """What sort of survey a recording is, which decides the steps that apply to it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from vspsep_cli.survey.components import Component
+from vspsep_cli.survey.stations import Stations
 from vspsep_cli.survey.survey import Survey
 
 _NEAR = 0.25  # offset over depth, about 14°; up to here the corridor's moveout correction is small
+_STEEP = 0.5  # likewise, 27°: as far as a deviated well may lead away from a source at the rig
 _WALKAWAY_SHOTS = 8  # source positions
 _DEVIATED = 3.0  # degrees
 _SOURCE_FOLLOWS = 50.0  # m that the source moves within a gather, if it follows the tool
@@ -25,8 +28,9 @@ class Shooting(StrEnum):
 
 @dataclass(frozen=True)
 class SurveyKind:
-    """`levels` counts the fullest gather's, and `near_offset` (m) is the farthest that counts as zero offset.
+    """`levels` counts the fullest gather's, and `near_gathers` those whose source is near enough for a corridor stack.
 
+    `nearest` holds the options of `edit` that keep the nearest gather alone.
     `located` says that sources and receivers have positions on the map, and `done` names the steps already taken.
     """
 
@@ -40,7 +44,7 @@ class SurveyKind:
     located: bool
     uncorrelated: bool
     near_gathers: int
-    near_offset: float
+    nearest: Mapping[str, Any]
     done: frozenset[str]
 
     @classmethod
@@ -52,7 +56,7 @@ class SurveyKind:
         done = frozenset(step.command for step in survey.history)
         # Zeros in the headers may mean "at the well" or "not filled in". Only `model` is known to mean the first.
         known = located or bool(stations.offset.any()) or geometry.offset is not None or "model" in done
-        near = np.array([known and np.median(each.offset) <= _NEAR * np.median(each.depth) for each in gathers])
+        near = np.array([known and _is_near(each) for each in gathers])
         follows = located and any(
             np.hypot(np.ptp(each.source_x), np.ptp(each.source_y)) > _SOURCE_FOLLOWS for each in gathers
         )
@@ -73,9 +77,7 @@ class SurveyKind:
             located=located,
             uncorrelated=uncorrelated,
             near_gathers=int(near.sum()),
-            near_offset=max(
-                (float(each.offset.max()) for each, is_near in zip(gathers, near, strict=True) if is_near), default=0
-            ),
+            nearest=_choosing_nearest(gathers),
             done=done,
         )
 
@@ -104,3 +106,20 @@ class SurveyKind:
         )
         vibrator = ", from uncorrelated vibrator records" if self.uncorrelated else ""
         return f"{kind.replace('A offset', 'An offset')} on {sensors} in {well}{vibrator}"
+
+
+def _is_near(stations: Stations) -> bool:
+    offset, depth = np.median(stations.offset), np.median(stations.depth)
+    at_the_rig = stations.offset[0] <= _NEAR * stations.depth[0]
+    return bool(offset <= (_STEEP if at_the_rig else _NEAR) * depth)
+
+
+def _choosing_nearest(gathers: Sequence[Stations]) -> dict[str, Any]:
+    """Its offsets, and its records too where other gathers have such offsets."""
+    nearest = min(gathers, key=lambda each: np.median(each.offset))
+    first, last = np.floor(nearest.offset.min()) - 1, np.ceil(nearest.offset.max()) + 1
+    shared = any(((each.offset >= first) & (each.offset <= last)).any() for each in gathers if each is not nearest)
+    records = np.unique(nearest.record)
+    runs = np.split(records, np.flatnonzero(np.diff(records) > 1) + 1)
+    by_record = {"record": [f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]}
+    return {"offset": f"{max(first, 0):.0f}:{last:.0f}", **(by_record if shared else {})}

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vspsep_cli.report.evidence import READY, Evidence
+from vspsep_cli.report.evidence import READY, Evidence, Warned
 from vspsep_cli.survey.components import Component
 
 _GOOD, _POOR = 18.0, 6.0  # dB; the separators never warn above the first, and always below the second
+_TIME_TOLERANCE = 0.05  # of the one-way time; a sonic log's drift and a ghost's delay stay under this
 _MOST_WARNINGS = 25  # more would hide the verdict; the rest are in each step's diagnostics
 
 
@@ -64,6 +65,22 @@ class Verdict:
         )
 
 
+def time_mismatch(evidence: Evidence) -> Iterator[Warned]:
+    """The image takes its depths from the config's velocities, so they must agree with the first breaks."""
+    measured = evidence.products.table("velocities.csv")
+    if measured is None or evidence.velocities is None or not evidence.products.exists("image.sgy"):
+        return
+    times = measured["one_way_time"]
+    lag = float(np.median(times - evidence.velocities.vertical_times(measured["top"])))
+    if abs(lag) > _TIME_TOLERANCE * np.median(times):
+        text = (
+            f"the first breaks are {1e3 * abs(lag):.0f} ms {'later' if lag > 0 else 'earlier'} than `velocities` "
+            "predict, so either the times or the image's depths are wrong; check time zero (`format.start`), the "
+            "datum and `velocities`"
+        )
+        yield Warned("image", text, 1)
+
+
 def main_scores(evidence: Evidence) -> np.ndarray:
     """The expected score of the upgoing waves in each gather, on the main component."""
     if (quality := evidence.products.table("quality.csv")) is None:
@@ -78,8 +95,8 @@ def _measured(evidence: Evidence) -> Iterator[str]:
         top, vp = velocities["top"], velocities["vp"]
         yield (
             f"Times and velocities from {evidence.span(top[0], top[-1])}. The last level is at "
-            f"{velocities['two_way_time'][-1]:.3f} s two-way, and interval velocities "
-            f"run from {evidence.span(vp.min(), vp.max())}/s."
+            f"{velocities['two_way_time'][-1]:.3f} s two-way, and the interval velocity "
+            f"is {evidence.span(vp.min(), vp.max())}/s."
         )
     if products.table("quality.csv") is not None:
         yield "Upgoing and downgoing waves" + (", as P and as S." if products.survey("p-up.sgy") else ".")
@@ -135,7 +152,7 @@ def _trust(evidence: Evidence) -> Iterator[str]:
 
 def _range(values: np.ndarray, form: str) -> str:
     return (
-        " to ".join(dict.fromkeys(format(each, form) for each in (values.min(), values.max())))
+        " to ".join(dict.fromkeys(format(each, f"z{form}") for each in (values.min(), values.max())))
         if len(values)
         else "unsettled"
     )

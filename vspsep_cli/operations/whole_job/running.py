@@ -12,6 +12,7 @@ import numpy as np
 
 from vspsep_cli.batch.outputs import Output
 from vspsep_cli.diagnostics import held_back, warn
+from vspsep_cli.earth.velocities import VelocityModel
 from vspsep_cli.errors import DataError, SettingsError, VspsepError
 from vspsep_cli.formats.config.reader import named_files
 from vspsep_cli.formats.foreign import Foreign, foreign_format
@@ -32,6 +33,7 @@ from vspsep_cli.report.flow import DIAGNOSTICS, PICKS, Flow, Input, Stage, Suppl
 from vspsep_cli.report.makefile import command_line, makefile
 from vspsep_cli.report.settings import ReportSettings
 from vspsep_cli.report.survey_kind import SurveyKind
+from vspsep_cli.report.verdict import time_mismatch
 from vspsep_cli.signal.wavelets import is_wavelet_name
 from vspsep_cli.survey.survey import Survey
 
@@ -96,10 +98,12 @@ class WholeJob(Plan):
         if not folder.resolve().parent.is_dir():
             raise SettingsError(f"`output={folder}`: there is no folder {folder.parent}; make it first")
 
-    def _supplied(self) -> Supplied:
-        job, velocities = self.job, self.job.config.velocities
+    def _velocities(self) -> VelocityModel | None:
         with held_back():
-            earth = None if velocities is None else job.velocities(np.empty(0))
+            return None if self.job.config.velocities is None else self.job.velocities(np.empty(0))
+
+    def _supplied(self) -> Supplied:
+        job, velocities, earth = self.job, self.job.config.velocities, self._velocities()
         if self.wavelet:
             job.wavelet(self.wavelet)  # so that a wrong one is refused before any work
         is_log = isinstance(velocities, str) and velocities.lower().endswith(".las")
@@ -214,9 +218,12 @@ class WholeJob(Plan):
             left_out={step: with_flags(reason) for step, reason in flow.left_out.items()},
             commands=_recipes(flow),
             text_header=texts[0].written_cards if texts else [],
+            velocities=self._velocities(),
             feet=self.settings.feet,
         )
-        page, missing = report_page(evidence)
+        for mismatch in (mismatches := list(time_mismatch(evidence))):
+            warn(mismatch.text)
+        page, missing = report_page(replace(evidence, warnings=[*mismatches, *evidence.warnings]))
         write_whole(flow.folder / _PAGE, page.html())
         return missing
 
