@@ -13,7 +13,7 @@ from benchmarks.commands import run
 from benchmarks.files import repeat_shots, write_model
 from benchmarks.timing import Ratio, best_seconds
 
-_GATHERS, _SHOTS = 60, 900
+_GATHERS, _SHOTS = 24, 1500
 
 
 def ratios() -> Iterator[Ratio]:
