@@ -40,10 +40,10 @@ def walk_above():
             "clean edit stack pick time-depth separate deconvolve corridor-stack attenuation tie",
         ),
         (
-            [gather("strain-rate")],
+            [gather("strain-rate", np.repeat(DEPTHS, 2))],
             Supplied(),
             "on a fibre",
-            "clean pick time-depth separate deconvolve corridor-stack attenuation",
+            "stack clean pick time-depth separate deconvolve corridor-stack attenuation",
         ),
         (
             [gather("z h1 h2", offset=600)],

@@ -96,6 +96,10 @@ class Flow:
         """Returns whether the result has `z` and `r`."""
         if kind.uncorrelated:
             self._prepare("correlate", "Correlate the vibrator's records with its sweep.", "correlated.sgy")
+        stack = ("stack", "Stack the repeated shots at each level.", "stacked.sgy")
+        # A fibre's single shots are too noisy to show their troubles, and finding free cable takes one trace a channel.
+        if kind.repeated and kind.on_fibre:
+            self._prepare(*stack)
         if "clean" not in kind.done:
             self._prepare("clean", "Repair the recording's troubles.", "clean.sgy", {"table": "cleaning.csv"})
         unrotated = {Component.Z, Component.H1, Component.H2} <= set(kind.components)
@@ -112,8 +116,8 @@ class Flow:
             self._prepare(
                 "edit", f"Keep {main}, which holds the P waves at this offset.", "vertical.sgy", component=main
             )
-        if kind.repeated:
-            self._prepare("stack", "Stack the repeated shots at each level.", "stacked.sgy")
+        if kind.repeated and not kind.on_fibre:
+            self._prepare(*stack)
         has_radial = rotates or {Component.Z, Component.R} <= set(kind.components)
         return has_radial and (kind.deviated or not kind.near_vertical)
 
