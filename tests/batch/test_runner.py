@@ -4,6 +4,7 @@ import os
 import stat
 import threading
 import weakref
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,9 @@ import pytest
 import vspsep_cli
 from tests.files import joined, read_csv, read_segy
 from tests.small import shots
+from vspsep_cli.batch import runner
 from vspsep_cli.core.threads import map_in_threads
-from vspsep_cli.diagnostics import warn
+from vspsep_cli.diagnostics import Caution, warn
 from vspsep_cli.errors import DataError, DeadGatherError
 
 
@@ -153,13 +155,15 @@ def test_links_modes_and_pipes_are_respected(vspsep):
     assert len(received[0]) == Path("real.sgy").stat().st_size
 
 
-def test_a_warning_that_gathers_share_is_shown_once(vspsep):
-    traces = shots(6)
-    traces.with_headers({81: traces.headers[81] - traces.headers[41] // 3, 37: 0}).write("in.sgy")
+def test_a_warning_that_gathers_share_is_shown_once(vspsep, monkeypatch):
+    def doubting(*arguments, real=runner.apply_steps):
+        return replace(real(*arguments), diagnostics=[Caution("mind this")])
+
+    monkeypatch.setattr(runner, "apply_steps", doubting)
     lines = vspsep("fk-separate in.sgy --up up.sgy").stderr.splitlines()
-    assert ["deviated" in line for line in lines] == [True, True]
+    assert ["mind this" in line for line in lines] == [True, True]
     assert "6 gathers in all" in lines[1]
-    assert vspsep("fk-separate in.sgy --up up.sgy --verbose").stderr.count("deviated") == 6
+    assert vspsep("fk-separate in.sgy --up up.sgy --verbose").stderr.count("mind this") == 6
     assert vspsep("fk-separate in.sgy --up up.sgy --quiet").stderr == ""
 
 

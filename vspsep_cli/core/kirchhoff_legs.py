@@ -17,7 +17,7 @@ SPREADING = 4  # m²/s: ∫ v ds, one over the curvature across the ray's plane
 WIDTH = 5  # √(COSINE / CURVATURE), the leg's factor in the spreading within its plane
 TRUST = 6  # from 0 to 1; 0 where no ray arrives, and at the neighbours of such places
 COSINE, SINE = 7, 8  # of the ray's angle from straight down, at the station
-QUANTITIES = 9
+QUANTITIES = 9  # how many there are
 
 # numba would count references to each array in each tuple at every call, with atomic instructions.
 uncounted = register_jitable(forceinline=True, _nrt=False)

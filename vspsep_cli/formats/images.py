@@ -21,18 +21,18 @@ from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.config import Config
 from vspsep_cli.survey.images import Content, Image, ImageGrid
 
-_ENSEMBLE = 21
+_ENSEMBLE = 21  # the column's number
 _INLINE, _CROSSLINE = 189, 193  # where segyio looks for a cube's line numbers
 # Ours, in fields that an image has no other use for.
 _DISTANCE, _ACROSS = 197, 225  # mm
 _AZIMUTH = 205  # millionths of a degree
-_KIND = 233
+_KIND = 233  # see _FIRST_KIND
 
 _FIRST_KIND = 0x494D0000  # "IM"; to it are added 4 times the content's number, 2 for P to S, and 1 for time
 _TIME_DOMAIN, _DEPTH_DOMAIN = 1, 25  # the standard's trace codes
 _CONTENTS = (Content.REFLECTIVITY, Content.ILLUMINATION, Content.GATHERS, Content.VELOCITY)
 _SECONDS_PER_METRE = 1e-3  # a depth's millimetres stand where a time's microseconds do
-_TRACES_PER_BLOCK = 4096
+_TRACES_PER_BLOCK = 4096  # written at a time, which bounds the copies
 
 
 def image_blocks(image: Image) -> Iterator[Block]:

@@ -14,7 +14,7 @@ from vspsep_cli.methods.imaging.summation import Summation
 # Migration's artefacts spread beyond the illuminated beds, so it needs more. Amid a walkaway, it matters little.
 _MIGRATION_FLOOR, _MAPPING_FLOOR = 0.2, 0.02
 _DIMMEST_DEPTH = 0.05  # of the strongest response anywhere: the least that a depth's own is taken to be
-_COLUMNS_AT_ONCE = 256
+_COLUMNS_AT_ONCE = 256  # which bounds the complex copies of a volume
 
 
 def calibrated(summation: Summation, image: Floats, response: Floats, gains: Complexes | None = None) -> Floats:

@@ -12,7 +12,7 @@ from vspsep_cli.errors import SettingsError
 from vspsep_cli.methods.imaging.media import Medium
 from vspsep_cli.methods.imaging.meshes import Mesh
 
-_ROWS_PER_WAVELENGTH = 5
+_ROWS_PER_WAVELENGTH = 5  # of a table; times between rows follow a parabola, so few are enough
 _MOST_ENTRIES = 100_000  # rows times nodes, which holds a table to 4 MB
 _LARGEST_MARCH = 200_000  # square wavelengths, which are about 5 million cells
 

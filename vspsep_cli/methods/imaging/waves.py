@@ -17,7 +17,7 @@ from vspsep_cli.survey.history import latest
 from vspsep_cli.survey.survey import Survey
 
 _IMAGED = (Component.P, Component.S, Component.Z, Component.STRAIN_RATE, Component.STRAIN)
-_GATHERS_SAMPLED = 5
+_GATHERS_SAMPLED = 5  # whose median outvotes a misfire or two
 _LEVELS_SAMPLED = 256  # close enough in any well for neighbours to show which way a wave goes
 _HIGH_TILT = 4  # the power of frequency that makes the median 1.45 times a Ricker wavelet's peak frequency
 # Shares of the energy. Noise alone gives 0.5 by the first measure, and a direct wave nearly 1 by both.
