@@ -98,12 +98,9 @@ def interpolating(_: Any, array: Any, index: Any, positions: Any) -> Any:
         count, word = positions.count, ir.DoubleType()
         first = builder.bitcast(_address(context, builder, signature, values), _FLOAT.as_pointer())
         whole = builder.fptosi(values[2], ir.VectorType(_INDEX, count))
-        # Through memory, since loading an index costs less than extracting it from a register.
-        spilled = cgutils.alloca_once(builder, whole.type)
-        builder.store(whole, spilled)
-        indices, words = builder.bitcast(spilled, _INDEX.as_pointer()), ir.VectorType(word, count)(None)
+        words = ir.VectorType(word, count)(None)
         for lane in map(_INDEX, range(count)):
-            step = builder.load_atomic(builder.gep(indices, [lane]), "unordered", 4)
+            step = builder.extract_element(whole, lane)
             address = builder.bitcast(builder.gep(first, [builder.zext(step, ir.IntType(64))]), word.as_pointer())
             words = builder.insert_element(words, builder.load(address, align=4, typ=word), lane)
         pairs = builder.bitcast(words, ir.VectorType(_FLOAT, 2 * count))
