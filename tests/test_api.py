@@ -24,7 +24,7 @@ def test_every_declared_name_exists_and_importing_is_light():
     subprocess.run([sys.executable, "-c", "import sys, vspsep_cli; assert 'numpy' not in sys.modules"], check=True)
 
 
-@pytest.mark.parametrize("method", ["moveout-separate", "fxi-radon", "fk-separate"])
+@pytest.mark.parametrize("method", ["separate", "moveout-separate", "fxi-radon", "fk-separate"])
 def test_process_writes_what_the_command_does(vspsep, gather, method):
     vspsep(f"{method} in.sgy --up command.sgy")
     vspsep_cli.process(lambda each: vspsep_cli.split_directions(each, method).up, "in.sgy", output="python.sgy")

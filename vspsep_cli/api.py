@@ -29,6 +29,7 @@ FileName = str | PathLike[str]
 GivenConfig = FileName | Mapping[str, Any] | None
 
 _DIRECTION_METHODS = {
+    "separate": "separation.combined",
     "moveout-separate": "updown.moveout.split",
     "fxi-radon": "updown.fxi.split",
     "fk-separate": "updown.fk",
@@ -120,7 +121,8 @@ def first_breaks(gather: Gather, at: str = "onset") -> Floats:
 
 def split_directions(gather: Gather, method: str = "moveout-separate") -> Directions:
     """The gathers `up`, `down` and `residual`, by the command of that name with its default settings."""
-    return _method(_DIRECTION_METHODS, method).split_directions(_gather(gather))
+    module = _method(_DIRECTION_METHODS, method)
+    return (module.separate if method == "separate" else module.split_directions)(_gather(gather))
 
 
 def split_modes(gather: Gather, velocities: VelocityModel, method: str = "cg-radon") -> Modes:
