@@ -34,7 +34,8 @@ class Recording:
     """`samples` (level, component, time) times the first-break `mute`, and their `spectra` in `band`.
 
     `noise` (level, 1, frequency) is a power on the scale of the spectra, and `noise_variance` that of a sample.
-    Each level is `quiet` for so many samples, before its first break.
+    Each level is `quiet` for so many samples, before its first break. `first_breaks` are the main peaks' times,
+    a station each.
     """
 
     samples: Floats
@@ -45,6 +46,7 @@ class Recording:
     noise: Floats
     noise_variance: Floats
     quiet: Floats
+    first_breaks: Floats
 
     @classmethod
     def of(cls, motion: Motion, velocities: VelocityModel, picks: Floats | None = None) -> Self:
@@ -74,7 +76,7 @@ class Recording:
         band = Band(whole.interval, whole.samples, whole.length, _frequency_count(signal))
         spectra, signal, noise = (_resized(array, band.count) for array in (spectra, signal, noise))
         shaped = Signal.of(signal, float(band.frequencies[1]))
-        return cls(samples, mute, band, spectra, shaped, noise.astype(np.float32), variance, quiet)
+        return cls(samples, mute, band, spectra, shaped, noise.astype(np.float32), variance, quiet, arrivals.peak)
 
     def spectra_of(self, traces: Floats) -> Complexes:
         """Of other traces, at the frequencies of `spectra`."""

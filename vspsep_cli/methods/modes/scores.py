@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats
 from vspsep_cli.diagnostics import note
 from vspsep_cli.methods.parts import ExpectedScore
 
@@ -12,6 +11,7 @@ from vspsep_cli.methods.parts import ExpectedScore
 KINDS_OF = {"p": [0, 1], "s": [2, 3], "p_down": [0], "p_up": [1], "s_down": [2], "s_up": [3]}
 EVERY_OUTPUT = tuple(KINDS_OF)
 _LIMIT = 60.0  # dB either way; beyond it there is only rounding
+_LEAST_TRUE = 0.1  # of an output's energy is taken to be the wave, however loud the rest
 
 
 def energy(values: np.ndarray) -> float:
@@ -23,7 +23,12 @@ def decibels(signal: float, error: float) -> float:
     return float(np.clip(10 * np.log10((signal + tiny) / (error + tiny)), -_LIMIT, _LIMIT))
 
 
-def by_output(waves: Floats) -> dict[str, Floats]:
+def without(whole: float, foreign: float) -> float:
+    """The energy of the true wave in an output, whose `whole` energy includes some that is `foreign`."""
+    return max(whole - foreign, _LEAST_TRUE * whole)
+
+
+def by_output(waves: np.ndarray) -> dict[str, np.ndarray]:
     """From (level, kind, time or frequency)."""
     return {name: waves[:, kinds].sum(axis=1) for name, kinds in KINDS_OF.items()}
 

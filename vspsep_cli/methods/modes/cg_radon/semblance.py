@@ -106,7 +106,7 @@ class _VectorRadon:
             rows = self.polarisation[..., mode].any(axis=1)
             kept.append(TauP(self.slownesses[rows], panel[rows, self.record], self.window.receivers.centre))
         motion = np.stack([self.motion(panels * (sign * self.slownesses > 0)[:, None]) for sign in (1, -1)], axis=1)
-        return Fit(waves[..., self.record], motion[..., self.record], kept, np.zeros((len(waves), 2)))
+        return Fit(waves[..., self.record], motion[..., self.record], kept, np.zeros((len(waves), 3)))
 
 
 def _tapers(window: LevelWindow, recording: Recording) -> Floats:

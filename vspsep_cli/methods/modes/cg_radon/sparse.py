@@ -24,6 +24,7 @@ from vspsep_cli.methods.modes.settings import RadonSettings
 _UNIFORM_EFFORT, _LAYERED_EFFORT = (5, 10), (4, 5)
 _LARGEST_WINDOW = 2**30  # bytes
 _CLEAR = 100.0  # how far above the noise's power a wave must be for its level's gain to be measured
+_CUT_OFF = 4.0  # periods at the record's end, where a wave that it cuts off leaves misfit
 _SILENCE = 1e-7  # of the peak power
 
 
@@ -31,7 +32,7 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
     spectra = recording.spectra[window.levels].astype(complex)
     if not spectra.any():
         silence = np.zeros((len(spectra), 4, recording.band.samples), np.float32)
-        return Fit(silence, silence.reshape(len(silence), 2, 2, -1), [], np.zeros((len(silence), 2), np.float32))
+        return Fit(silence, silence.reshape(len(silence), 2, 2, -1), [], np.zeros((len(silence), 3), np.float32))
     _require_room(window, recording.signal)
     scale = float(np.sqrt(power(spectra).mean(axis=(0, 1)).max()))  # to a peak power of 1
     data = (spectra / scale).astype(np.complex64, order="C")
@@ -56,7 +57,9 @@ def fit_window(recording: Recording, window: LevelWindow, settings: RadonSetting
         return recording.band.inverse(spectra.astype(np.complex64)) * scale
 
     recorded = recording.band.count * recording.band.samples // recording.band.length  # the rest was predicted
-    unexplained = np.column_stack([misfit[:, :recorded].sum(axis=1), change * power(data).sum(axis=(1, 2))])
+    uncut = max(recorded - round(_CUT_OFF * signal.frequencies[-1] / signal.mean_frequency), 0)
+    scattered = change * power(data).sum(axis=(1, 2))
+    unexplained = np.column_stack([misfit[:, :recorded].sum(axis=1), scattered, misfit[:, :uncut].sum(axis=1)])
     return Fit(
         waves=traces(parts[:, :, 2]),
         motion=traces(parts[:, :2, :2] + parts[:, 2:, :2]),

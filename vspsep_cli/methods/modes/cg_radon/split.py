@@ -68,7 +68,7 @@ def split_modes(
     explained = recording.mute[:, None] * blended(windows, [fit.motion for fit in fits])
     expected = {}
     if settings.method == "sparse":
-        expected = expected_scores(motion, recording, windows, fits, waves, explained)
+        expected = expected_scores(motion, recording, velocities, windows, fits, waves, explained)
         note_scores(expected, judged, "cg-radon", _CHECK_THE_ROCK if settings.refinements else _REFINE)
     else:
         judge(by_output(waves), motion, recording, velocities, method="cg-radon", judged=judged)

@@ -67,7 +67,8 @@ class Fit:
     waves:  (level, wave, time), as P down, P up, S down and S up, through the fans.
     motion: (level, direction, component, time), the r and z that the waves explain, whatever the fans.
     panels: P, then S unless the window is in water, through the fans.
-    unexplained: (level, 2), the energy of the misfit, and of what refined layers scatter; 0 if not known.
+    unexplained: (level, 3), the energy of the misfit, of what refined layers scatter, and of the misfit short of the
+        record's end; 0 if not known.
     """
 
     waves: Floats
