@@ -33,7 +33,7 @@ def scores() -> Iterator[Score]:
         picks = first_breaks(shot.recorded, "peak")
         separations = {
             "exact parts": shot,
-            "moveout-separate": moveout.split_directions(shot.recorded, picks),
+            "moveout-separate": moveout.split_directions(shot.recorded, picks=picks),
             "fxi-radon": fxi.split_directions(shot.recorded),
         }
         for method, parts in separations.items():

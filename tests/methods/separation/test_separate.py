@@ -9,12 +9,14 @@ from tests.pulses import INTERVAL, gather_of, noise, pulses
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError, SettingsError
+from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.methods.parts import ExpectedScore
 from vspsep_cli.methods.separation.combined import separate
 from vspsep_cli.methods.separation.settings import SeparateSettings
 from vspsep_cli.methods.separation.tube_waves import TubeWave
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.survey.config.troubles import Troubles
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
@@ -183,3 +185,17 @@ def test_a_horizontal_stretch_needs_two_components_and_velocities():
 def test_modes_that_were_not_asked_for_are_refused():
     with pytest.raises(SettingsError, match="`modes`"):
         _ = quietly(separate, gather_of(DEPTHS, z=DOWN + UP)).p_up
+
+
+def test_a_moveout_fit_that_goes_astray_does_not_outvote_the_events():
+    shot = deviated_survey(22, components=("z",)).shots[1]
+    single = score(quietly(fxi.split_directions, shot.recorded), shot.up["z"].samples)
+    assert score(quietly(separate, shot.recorded), shot.up["z"].samples) >= single > 8
+
+
+def test_at_an_offset_r_tells_a_tube_wave_from_an_s_wave():
+    shot = offset_survey(2, offsets=(400.0,), levels=36, samples=600, components=("z", "r")).shot
+    result = quietly(separate, with_troubles(shot.recorded, Troubles(tube_waves=0.6), np.random.default_rng(2)))
+    assert [each.speed for each in result.found(TubeWave)] == [pytest.approx(1400, rel=0.02)]
+    assert score(result, shot.up["z"].samples) > 5
+    assert not quietly(separate, shot.recorded).found(TubeWave)

@@ -11,6 +11,7 @@ from vspsep_cli.methods.separation.tube_waves import Tube
 
 _FEWEST_FOR_EVENTS = 8  # levels; across fewer, lines cannot be told apart, and only the first breaks can guide
 _SUITED = 0.7  # how far the upgoing waves must mirror the first breaks, for the moveout fit to stand alone
+_CONTRADICTION = 0.5  # of the upgoing energy; two estimates that differ by more cannot both be usable
 _EXPLAINED = 0.25  # the energy that the moveout fit leaves, less the noise, over `up`'s; then events would add nothing
 
 
@@ -33,9 +34,13 @@ def _split(levels: Levels, *, after_tube_waves: bool = False) -> Estimate:
     ):
         return mirrored
     events = by_events(levels)
+    difference = np.square(events.up - mirrored.up, dtype=float).sum() + 1e-30
+    # The moveout fit can go astray at a few levels, and the energy of that error then makes it look suited.
+    if difference > _CONTRADICTION * np.square(events.up, dtype=float).sum() and events.decibels > mirrored.decibels:
+        return events
     # Where two estimates differ by more than one's expected error, the rest is the other's.
     # What medians leave of tube waves is an error that neither method can see, and that they do not share.
-    doubt = mirrored.error_energy / (np.square(events.up - mirrored.up, dtype=float).sum() + 1e-30)
+    doubt = mirrored.error_energy / difference
     return mirrored.towards(events, 1 - suits * (0.5 if after_tube_waves else max(1 - float(doubt), 0.5)))
 
 

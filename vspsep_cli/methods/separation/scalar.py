@@ -7,6 +7,7 @@ import numpy as np
 
 from vspsep_cli.core.arrays import Floats
 from vspsep_cli.diagnostics import note
+from vspsep_cli.methods.modes.tube_waves import tube_by_polarisation
 from vspsep_cli.methods.separation.component import split_component
 from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.levels import Levels
@@ -48,6 +49,8 @@ class ScalarSeparation:
                 continue
             levels = Levels.of(sparse, name, times)
             tube = None if settings.keep_tube_waves else Tube.found_in(levels, name)
+            if tube is None and name is Component.Z and not settings.keep_tube_waves:
+                tube = tube_by_polarisation(sparse, levels)
             found, tube_waves = split_component(levels, tube)
             down, up = (as_recorded(name, levels, waves) for waves in (found.down, found.up))
             parts[name] = Estimate(found.method, down, up, found.decibels)
