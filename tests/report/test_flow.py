@@ -49,7 +49,7 @@ def walk_above():
             [gather("z h1 h2", offset=600)],
             Supplied(),
             "An offset VSP",
-            "clean rotate pick time-depth separate deconvolve",
+            "clean rotate edit pick time-depth separate deconvolve",
         ),
         (
             [gather("z r", offset=offset) for offset in range(300, 1200, 100)],

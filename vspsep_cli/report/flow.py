@@ -116,6 +116,9 @@ class Flow:
             self._prepare(
                 "edit", f"Keep {main}, which holds the P waves at this offset.", "vertical.sgy", component=main
             )
+        elif rotates or {Component.Z, Component.R, Component.T} <= set(kind.components):
+            # Separating t would take a third of the job's longest step, and no later step uses it.
+            self._prepare("edit", "Keep z and r, which hold the P and SV waves.", "in-plane.sgy", component=["z", "r"])
         if kind.repeated and not kind.on_fibre:
             self._prepare(*stack)
         has_radial = rotates or {Component.Z, Component.R} <= set(kind.components)
