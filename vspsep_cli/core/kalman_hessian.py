@@ -76,6 +76,7 @@ def _hessian(
     above: Floats,
 ) -> Floats:
     hessian = np.empty((len(levels), len(levels)))
+    flat_errors, flat_above = errors.reshape(len(errors), -1), above.reshape(len(above), -1)
     first = 0
     for i in range(len(phase_shift)):
         # The additions from `first` up to `last` are made at this level, and those before `first` above it.
@@ -83,13 +84,19 @@ def _hessian(
         while last < len(levels) and levels[last] == i:
             last += 1
         for a in range(first):
-            for b in range(first, last):
-                hessian[a, b] = hessian[b, a] = _dot(errors[a].ravel(), above[b].ravel())
+            # Three at a time share the reading of the error. At the end of the level, the last is repeated.
+            for b in range(first, last, 3):
+                c, d = min(b + 1, last - 1), min(b + 2, last - 1)
+                hessian[a, b], hessian[a, c], hessian[a, d] = _dots(
+                    flat_errors[a], flat_above[b], flat_above[c], flat_above[d]
+                )
             _correct(phase_shift[i], gain[i], errors[a])
         for a in range(first, last):
             for b in range(a, last):
-                hessian[a, b] = hessian[b, a] = _dot(additions[a], own[b])
+                hessian[a, b] = _dot(additions[a], own[b])
         first = last
+    for a in range(len(levels)):
+        hessian[a, :a] = hessian[:a, a]
     return hessian
 
 
@@ -102,6 +109,16 @@ def _correct(phase_shift: Complexes, gain: Complexes, error: Floats) -> None:
         down -= gain[0, f] * innovation
         up -= gain[1, f] * innovation
         error[0, f], error[1, f], error[2, f], error[3, f] = down.real, down.imag, up.real, up.imag
+
+
+@kernel
+def _dots(shared: Floats, first: Floats, second: Floats, third: Floats) -> tuple[float, float, float]:
+    with_first = with_second = with_third = 0.0
+    for k in range(len(shared)):
+        with_first += shared[k] * first[k]
+        with_second += shared[k] * second[k]
+        with_third += shared[k] * third[k]
+    return with_first, with_second, with_third
 
 
 @kernel

@@ -22,7 +22,7 @@ from vspsep_cli.signal.band import Band, phasors
 _BAND_LOSS = 1e-5  # of the energy, left in the residual; 30 dB under a usual upgoing wave
 _POOLED_BAND = 0.25  # of the dominant frequency; variances are learnt over bands this wide
 _FEWEST_POOLED = 7  # frequencies, for short records
-_HESSIAN_STRIDE = 2  # frequencies; on seven modelled surveys 3 changed no score by over 0.1 dB, and 4 cost one 2 dB
+_HESSIAN_STRIDE = 3  # frequencies; on seven modelled surveys it was within 0.1 dB of 2, and 4 cost one of them 2 dB
 _OUTLIER_ROUNDS = 3  # each lets a level's outliers stop spoiling what it predicts for its neighbours
 _OUTLIER_PERIODS = 1.5  # over which loudness is judged
 _OUTLIER_LOUDNESS = 4.0  # times the median misfit power at the same time after the first break

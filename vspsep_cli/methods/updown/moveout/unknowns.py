@@ -46,10 +46,10 @@ class Unknowns:
         return cls(kind, np.repeat(np.arange(len(counts)), counts), np.zeros(len(kind)), variances)
 
     def __getitem__(self, kind: Kind) -> Floats:
-        return self.values[self.kind == kind]
+        return self.values[self.places(kind)]
 
     def places(self, kind: Kind) -> Integers:
-        return np.flatnonzero(self.kind == kind)
+        return np.flatnonzero(self.kind == kind.value)  # NumPy is slow to compare with an enum
 
     def improved(self, hessian: Floats, gradient: Floats) -> Self:
         """The likeliest values, given the log likelihood's `gradient` and `hessian` here, and variances to suit them.
@@ -75,7 +75,8 @@ class Unknowns:
 def _solved(hessian: Floats, gradient: Floats, variances: Floats) -> tuple[Floats, Floats]:
     """The values, and how far the data rather than its variance decide each one, from 0 to 1."""
     deviations = np.sqrt(variances)
-    system = hessian * deviations * deviations[:, None]
+    system = hessian * deviations
+    system *= deviations[:, None]
     system.flat[:: len(system) + 1] += 1
     factor = linalg.cholesky(system.T, lower=True, overwrite_a=True, check_finite=False)
     inverse = linalg.lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]

@@ -89,7 +89,11 @@ class Well:
         """How far the reflectors and trends have changed each wave since the first level."""
         midway = _midway(pilot)
         trend = np.tensordot(self.unknowns[Kind.TREND], _trends(self.band.frequencies * self.start.period), 1)
-        return accumulated(self._scattered * midway[:, ::-1] + trend * self.steps[:, None, None] * midway)
+        steps = self._scattered * midway[:, ::-1]
+        midway *= self.steps[:, None, None]
+        midway *= trend
+        steps += midway
+        return accumulated(steps)
 
     @cached_property
     def _scattering(self) -> Complexes:
@@ -116,7 +120,10 @@ class Well:
 
 def accumulated(steps: Complexes) -> Complexes:
     """The sum of the steps above each level."""
-    return np.cumsum(steps, axis=0) - steps
+    sums = np.zeros_like(steps)
+    for level in range(1, len(steps)):  # several times quicker than `cumsum` along the first axis
+        np.add(sums[level - 1], steps[level - 1], out=sums[level])
+    return sums
 
 
 def _trends(frequencies: Floats) -> Complexes:
@@ -127,4 +134,8 @@ def _trends(frequencies: Floats) -> Complexes:
 
 
 def _midway(waves: Complexes) -> Complexes:
-    return (waves + np.concatenate([waves[1:], waves[-1:]])) / 2
+    midway = np.empty_like(waves)
+    np.add(waves[:-1], waves[1:], out=midway[:-1])
+    midway[:-1] *= 0.5
+    midway[-1] = waves[-1]
+    return midway
