@@ -1,9 +1,13 @@
+import os
 import shlex
 from dataclasses import dataclass
 
 import pytest
 
 from vspsep_cli.commands.main import run
+
+# Commands hold BLAS to one thread, and its sums round differently on more. This must come before NumPy is imported.
+os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
 
 @dataclass
