@@ -14,7 +14,7 @@ from vspsep_cli.core.covariances import solve_by_lag
 from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.kalman import Smoother
 from vspsep_cli.core.kirchhoff import BLOCK
-from vspsep_cli.core.lanes import COMPLEX_LANES, REAL_LANES, filled, store
+from vspsep_cli.core.lanes import COMPLEX_LANES, HALF_LANES, filled_half, store
 from vspsep_cli.core.running import running_median
 from vspsep_cli.core.slant_stack import SlantStack
 from vspsep_cli.core.vector_stack import VectorStack
@@ -45,8 +45,8 @@ class Load:
 
 def limits() -> dict[str, float]:
     """Operations or bytes a second, on one core. A register holds half as many doubles."""
-    rounds, sums, table = 1_000_000, np.empty(REAL_LANES, np.float32), np.ones(1 << 26, np.float32)
-    single = Load("", lambda: _multiply_and_add(rounds, 0.5, sums), 2 * 6 * REAL_LANES * rounds).rate
+    rounds, sums, table = 1_000_000, np.empty(HALF_LANES, np.float32), np.ones(1 << 26, np.float32)
+    single = Load("", lambda: _multiply_and_add(rounds, 0.5, sums), 2 * 6 * HALF_LANES * rounds).rate
     return {SINGLE: single, DOUBLE: single / 2, MEMORY: Load("", table.max, table.nbytes).rate}
 
 
@@ -68,7 +68,7 @@ def loads() -> Iterator[Load]:
 def _stacks() -> Iterator[Load]:
     slant = SlantStack(5.0 * np.arange(-105, 106), np.linspace(-6e-4, 6e-4, 201), 0.001, 1500)
     traces = _random.standard_normal((211, 1500), np.float32)
-    yield Load("Slant stack, 211 × 1500 × 201", lambda: slant.stack(traces), 10 * 201 * traces.size)
+    yield Load("Slant stack, 211 × 1500 × 201", lambda: slant.stack(traces), 9 * 201 * traces.size)
 
     waves, spectra = WavenumberStack(5.0 * np.arange(64), np.linspace(-0.2, 0.2, 257)), _complex(64, _FREQUENCIES)
     yield Load(f"f-ξ stack, 64 × 257 × {_FREQUENCIES}", lambda: waves.stack(spectra), 4 * 257 * spectra.size)
@@ -124,7 +124,8 @@ def _complex(*shape: int) -> np.ndarray:
 @kernel
 def _multiply_and_add(rounds: int, factor: float, out: np.ndarray) -> None:
     """Six independent sums in registers, which keep the processor's pipelines full."""
-    a, b, c, d, e, f, scale = filled(1), filled(2), filled(3), filled(4), filled(5), filled(6), filled(factor)
+    a, b, c, d, e, f = filled_half(1), filled_half(2), filled_half(3), filled_half(4), filled_half(5), filled_half(6)
+    scale = filled_half(factor)
     for _ in range(rounds):
         a, b, c = a * scale + scale, b * scale + scale, c * scale + scale
         d, e, f = d * scale + scale, e * scale + scale, f * scale + scale

@@ -33,6 +33,14 @@ def test_against_the_plain_twin_and_its_adjoint(samples):
     assert_adjoint(slant.forward, slant.stack, panel, traces)
 
 
+def test_more_traces_and_slownesses_than_are_summed_at_once():
+    positions, slownesses = np.linspace(-80, 95, 57), np.linspace(-1e-3, 1e-3, 59)
+    traces, panel = random_complex(len(positions), 40).real, random_complex(len(slownesses), 40).imag
+    slant = SlantStack(positions, slownesses, INTERVAL, 40)
+    assert_close(slant.stack(traces), plain_stack(traces, positions, slownesses))
+    assert_adjoint(slant.forward, slant.stack, panel, traces)
+
+
 def test_one_row_of_the_panel_is_a_plane_wave():
     panel = np.zeros((len(SLOWNESSES), len(TIMES)), np.float32)
     panel[8] = pulses([0.3])

@@ -29,6 +29,7 @@ from vspsep_cli.core.lane_instructions import (
 
 REAL_LANES = 32  # four of the usual registers, whose independent sums keep the processor's pipelines full
 COMPLEX_LANES = REAL_LANES // 2  # real and imaginary parts alternate, as they do in memory
+HALF_LANES = 16  # for five to seven sums at once, which in more lanes would not fit the 16 registers of AVX2
 SHORT_LANES = 8  # one register, for work that comes in short runs
 
 Lanes = Any
@@ -62,6 +63,11 @@ def load(array: np.ndarray, index: Index) -> Lanes:
     return _lanes(_reals_from(array, index)[np.arange(REAL_LANES)])
 
 
+@_compiled_as(loading(HALF_LANES))
+def load_half(array: np.ndarray, index: Index) -> Lanes:
+    return _lanes(_reals_from(array, index)[np.arange(HALF_LANES)])
+
+
 @_compiled_as(loading(SHORT_LANES))
 def load_short(array: np.ndarray, index: Index) -> Lanes:
     return _lanes(_reals_from(array, index)[np.arange(SHORT_LANES)])
@@ -83,6 +89,11 @@ def interpolated(array: np.ndarray, index: Index, positions: Lanes) -> Lanes:
 def filled(value: float) -> Lanes:
     """One real number in every lane."""
     return _lanes(np.full(REAL_LANES, value))
+
+
+@_compiled_as(filling(HALF_LANES))
+def filled_half(value: float) -> Lanes:
+    return _lanes(np.full(HALF_LANES, value))
 
 
 @_compiled_as(choosing)
