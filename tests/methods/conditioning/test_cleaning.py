@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.scoring import decibels
-from benchmarks.surveys import offset_survey, sea_bed_survey, walkaway_survey
+from benchmarks.surveys import fibre_survey, offset_survey, sea_bed_survey, walkaway_survey
 from tests.pulses import INTERVAL, TIMES, WAVELET, gather_of, noise, pulses
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.methods.conditioning.cleaning import Repaired, clean
@@ -136,6 +136,38 @@ def test_the_horizontals_of_a_spinning_tool(troubles):
     assert margin(cleaned(spoiled(good, **troubles)).cleaned, good, up) > 20
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("echo", [0, 0.5])
+def test_free_casing_on_aliased_levels_with_its_own_size_on_each_and_an_echo_from_its_foot(seed, echo):
+    good, _ = well(spacing=20.0)
+    random, along = np.random.default_rng(seed), good.depths[:9] - good.depths[0]
+    hertz, velocity = random.uniform(35, 65), random.uniform(4800, 5800)
+
+    def ringing(starts):
+        late = np.maximum(TIMES - starts[:, None], 0)
+        return 40 * late * np.exp(-late / 0.03) * np.sin(2 * np.pi * hertz * late)
+
+    samples = samples_of(good).copy()
+    waves = ringing(0.07 + along / velocity) + echo * ringing(0.07 + (2 * along[-1] - along) / velocity)
+    samples[:9] += random.uniform(0.7, 1.3, (9, 1)) * waves
+    result = cleaned(with_samples(good, samples))
+    rows = zip(result.table["depth"], result.table["trouble"], strict=True)
+    assert [depth for depth, trouble in rows if trouble == "casing"] == list(good.depths[:9])
+    assert decibels(samples_of(result.noise), samples - samples_of(good)) > 23
+
+
+def soft_bed_in_a_coda():
+    good, random = fibre()[0], np.random.default_rng(0)
+    sizes = 1 + 1.5 * (np.arange(160)[:, None] // 5 == 12)
+    times = 0.04 + (good.depths - good.depths[0]) / 2400
+    coda = sum(random.normal(0, 0.05) * pulses(times + lag) for lag in np.arange(0.01, TIMES[-1], 0.005))
+    return with_samples(good, sizes * (pulses(times) + coda) + noise(coda.shape, 3e-4))
+
+
+def fading_p_wave(depths):
+    return np.linspace(0.3, 0.03, len(depths))[:, None] * pulses(depths / 5000) + pulses(0.1 + depths / 2800)
+
+
 def good_gathers():
     good, up = well()
     samples, random = samples_of(good), np.random.default_rng(0)
@@ -146,6 +178,10 @@ def good_gathers():
         "a soft bed on a fibre",
         with_samples(fibre()[0], samples_of(fibre()[0]) * (1 + (np.arange(160)[:, None] // 30 == 2))),
     )
+    thin_beds = fibre_survey(27, thin=True, levels=400, components=("strain-rate",), noise=0.01)
+    yield "a coda that fills four fifths of the record", thin_beds.shot.recorded
+    yield "a soft bed in a coda", soft_bed_in_a_coda()
+    yield "a weak P wave that fades with depth", with_samples(good, fading_p_wave(good.depths) + noise(up.shape, 3e-4))
     yield "broadside on a fibre", with_samples(fibre()[0], pulses(np.full(160, 0.3)) + noise((160, 400), 0.003))
     yield "noisy", with_samples(good, samples + noise(up.shape, 0.05))
     yield "whole counts", with_samples(good, np.rint(60 * samples))

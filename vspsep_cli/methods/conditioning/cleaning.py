@@ -10,6 +10,7 @@ from vspsep_cli.core.arrays import Floats, amplitude_scale
 from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.methods.conditioning.repairs.bias import repair_bias
 from vspsep_cli.methods.conditioning.repairs.bursts import repair_bursts
+from vspsep_cli.methods.conditioning.repairs.casing import repair_early_casing
 from vspsep_cli.methods.conditioning.repairs.clipping import repair_clipping
 from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mode
 from vspsep_cli.methods.conditioning.repairs.fading import repair_fading
@@ -150,6 +151,7 @@ def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool],
         (repair_out_of_band, settings.out_of_band, *both),
         (repair_common_mode, settings.common_mode, *fibres),
         (repair_fading, settings.fading, *fibres),
+        (repair_early_casing, settings.casing, *geophones),
         (repair_polarity, settings.reversals, *geophones),
         (repair_ringing, settings.ringing, *geophones),
         (repair_bursts, settings.bursts, *both),

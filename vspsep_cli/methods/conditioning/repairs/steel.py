@@ -7,7 +7,15 @@ from scipy.ndimage import maximum_filter1d, median_filter, percentile_filter, un
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.conditioning.repairs.neighbours import errors_of_interpolation, interpolate
-from vspsep_cli.methods.conditioning.repairs.steel_waves import MOST_SPANS, SHORTEST_SPAN, Stretch, Verdict
+from vspsep_cli.methods.conditioning.repairs.steel_waves import (
+    MOST_SPANS,
+    SHORTEST_SPAN,
+    Stretch,
+    Verdict,
+    filter_order,
+    has_one_trace_a_level,
+    surroundings,
+)
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
     Finding,
@@ -29,60 +37,27 @@ _EDGE = 3.0  # times the usual power of the error of interpolation
 _LONGEST_SPAN = 200.0  # m
 _LEAST_CODA = 0.4  # of the rock's ratio of coda to arrival; a short span soon rings down
 _LIKE_THE_ROCK = 0.55  # the correlation with the rock's waves, from which a span is taken for a bed
-_ONSET = 0.02  # of a trace's peak power, at which it has begun
-_AHEAD = 1.5  # periods by which a casing wave must lead the rock's, at the foot of the free casing
-_SLOW_ROCK = 1500.0  # m/s; first breaks are delayed from level to level by no more than this gives
-_ORDERS = (3, 12)  # of the filter along the levels: as many as there are in half a wavelength, within these
-_LEARNED_FROM = 6  # times the order: the levels on each side of the span
 _EXPLAINED = 0.7  # the share of the excess energy that the steel's waves must account for
 _STEADY_NOISE = 0.08  # the most background in those waves, over their mean power; more is a fit to noisy channels
 _OTHER_VELOCITY = 0.12  # the least share by which a casing wave's velocity differs from the rock's
 
 
 def repair_cable(traces: WorkingTraces) -> list[Finding]:
-    if not _has_one_trace_a_level(traces):
+    if not has_one_trace_a_level(traces):
         return []
     return _repair_between_edges(traces) + _repair_long_codas(traces, Trouble.CABLE)
 
 
 def repair_casing(traces: WorkingTraces) -> list[Finding]:
-    if traces.may_spin or not _has_one_trace_a_level(traces):
+    if traces.may_spin or not has_one_trace_a_level(traces):
         return []
-    return _repair_early_arrivals(traces) + _repair_long_codas(traces, Trouble.CASING)
-
-
-def _has_one_trace_a_level(traces: WorkingTraces) -> bool:
-    return traces.is_array and len(traces.along) == traces.level[-1] + 1
-
-
-def _order(traces: WorkingTraces) -> int:
-    return int(np.clip(traces.wavelength / 2 / traces.spacing, *_ORDERS))
-
-
-def _repair_early_arrivals(traces: WorkingTraces) -> list[Finding]:
-    """Free casing from the top of the array down, at whose foot the traces suddenly begin much later."""
-    block = max(round(traces.period / 2), 1)
-    power = block_power(traces.samples, block)
-    begun = power > np.maximum(_ONSET * power.max(axis=1), 20 * background(power))[:, None]
-    onsets = block * median_filter(begun.argmax(axis=1), 3, mode="nearest")
-    jumps = np.diff(onsets) - np.diff(traces.along) / _SLOW_ROCK / traces.interval
-    foot = int(jumps.argmax()) + 1
-    if foot < SHORTEST_SPAN or jumps[foot - 1] < _AHEAD * traces.period:
-        return []
-    rock = onsets[foot] - traces.period - (traces.along[foot] - traces.along) / _SLOW_ROCK / traces.interval
-
-    def explains(rows: slice, noise: Floats) -> bool:
-        early = np.arange(noise.shape[1]) < rock[rows, None]
-        before, after = (np.square(each[early]).sum() for each in (traces.samples[rows], traces.samples[rows] - noise))
-        return bool(after < (1 - _EXPLAINED) * before)
-
-    return _subtract(traces, [0, foot], np.arange(len(onsets)) < foot, explains, Trouble.CASING)
+    return _repair_long_codas(traces, Trouble.CASING)
 
 
 def _repair_between_edges(traces: WorkingTraces) -> list[Finding]:
     """Spans whose ringing is weak beside the rock's coda, but stops dead at both ends."""
     coda, arrival = _coda_and_arrival(traces.samples, traces.period)
-    usual, order = _usual(coda / arrival, traces), _order(traces)
+    usual, order = _usual(coda / arrival, traces), filter_order(traces)
     ringing, edges = np.zeros(len(coda), bool), _edges(traces, arrival)
     for first, end in pairwise(edges):
         is_span = end - first <= _LONGEST_SPAN / traces.spacing
@@ -112,7 +87,7 @@ def _repair_between_edges(traces: WorkingTraces) -> list[Finding]:
 
 def _edges(traces: WorkingTraces, arrival: Floats) -> list[int]:
     """The channels at which the coda breaks off from that of the channel above, and if any, the array's ends."""
-    block, order = max(round(traces.period / 2), 1), _order(traces)
+    block, order = max(round(traces.period / 2), 1), filter_order(traces)
     if len(traces.samples) < 6 * order:
         return []
     errors = block_power(errors_of_interpolation(traces.samples, order // 2 + 1, traces.period), block)
@@ -148,7 +123,7 @@ def _repair_long_codas(traces: WorkingTraces, trouble: Trouble) -> list[Finding]
         return bool(before > 0 and after < (1 - _EXPLAINED) * before)
 
     spans = [span for span in runs(ringing) if span.stop - span.start >= SHORTEST_SPAN]
-    spans = [span for span in spans if _ends_abruptly(coda, span, _order(traces))]
+    spans = [span for span in spans if _ends_abruptly(coda, span, filter_order(traces))]
     return [each for span in spans for each in _subtract(traces, [span.start, span.stop], ringing, explains, trouble)]
 
 
@@ -156,9 +131,8 @@ def _subtract(
     traces: WorkingTraces, ends: list[int], ringing: Mask, verdict: Verdict, trouble: Trouble
 ) -> list[Finding]:
     """The steel's waves on the spans between about these ends, where they pass for ringing."""
-    order = _order(traces)
-    around = slice(max(ends[0] - _LEARNED_FROM * order, 0), ends[-1] + _LEARNED_FROM * order)
-    if (stretch := Stretch.of(traces, around, ringing[around], order)) is None:
+    order, around = filter_order(traces), surroundings(ends[0], ends[-1], traces)
+    if (stretch := Stretch.of(traces, around, ringing)) is None:
         return []
 
     def is_ringing(rows: slice, noise: Floats) -> bool:

@@ -18,8 +18,10 @@ from vspsep_cli.methods.conditioning.repairs.working import TINY, WorkingTraces
 from vspsep_cli.signal.band import Band
 
 SHORTEST_SPAN = 4  # levels
-_VELOCITIES = np.geomspace(3300.0, 6300.0, 9)  # m/s, from armoured cable to casing, with room at both ends
+STEEL_VELOCITIES = np.geomspace(3300.0, 6300.0, 9)  # m/s, from armoured cable to casing, with room at both ends
 _BLURS = (0.0, 1.0, 2.0, 3.0, 5.0, 8.0)  # channels in a gauge length, less one
+_ORDERS = (3, 12)  # of the filter along the levels: as many as there are in half a wavelength, within these
+_LEARNED_FROM = 6  # times the order: the levels on each side of the span
 MOST_SPANS = 8  # end to end
 _ANOTHER_SPAN = 0.4  # by how much one more must lower the log of the misfit
 _CHANCE = 3.0  # times an amplitude's variance; the errors in the two directions are not independent
@@ -27,6 +29,20 @@ _POOLED = 9  # frequencies that share their statistics
 _FLOOR = 1e-5  # of the power: white noise that keeps the filter modest
 
 Verdict = Callable[[slice, Floats], bool]  # whether the waves that were fitted to these levels are ringing
+
+
+def has_one_trace_a_level(traces: WorkingTraces) -> bool:
+    return traces.is_array and len(traces.along) == traces.level[-1] + 1
+
+
+def filter_order(traces: WorkingTraces) -> int:
+    return int(np.clip(traces.wavelength / 2 / traces.spacing, *_ORDERS))
+
+
+def surroundings(first: int, end: int, traces: WorkingTraces) -> slice:
+    """A span, and the levels on each side of it that the filter is learned from."""
+    reach = _LEARNED_FROM * filter_order(traces)
+    return slice(max(first - reach, 0), end + reach)
 
 
 @dataclass(frozen=True)
@@ -40,8 +56,9 @@ class Stretch:
     rock_slowness: float
 
     @classmethod
-    def of(cls, traces: WorkingTraces, around: slice, ringing: Mask, order: int) -> "Stretch | None":
+    def of(cls, traces: WorkingTraces, around: slice, ringing: Mask) -> "Stretch | None":
         """None if too few sound levels lie in a row to learn from."""
+        ringing, order = ringing[around], filter_order(traces)
         doubtful = uniform_filter1d(ringing.astype(float), 2 * (order // 4) + 1) > 1e-6
         sound = ~sliding_window_view(doubtful, min(order + 1, len(doubtful))).any(axis=1)
         if sound.sum() < 2 * order:
@@ -62,13 +79,18 @@ class Stretch:
         slowness = np.average(np.abs(turns[low]) / band.frequencies[low], weights=sizes[low, 0, 0])
         return cls(band, spectra, traces.along[around], whitener, float(slowness))
 
+    def waves(self, first: int, end: int, velocity: float) -> Floats:
+        """(level, time), in one span that is known."""
+        fit = _Fit(self.band.frequencies, self.spectra, self.whitener, self.along)
+        return self.band.inverse(fit.sure_waves(_Spans((first, end), velocity, 0.0)).T)
+
     def ringing(self, ends: tuple[int, ...], is_ringing: Verdict) -> tuple[float, Floats]:
         """The velocity and the waves, (level, time), of those spans between about these ends that pass for ringing."""
         power = np.square(np.abs(self.spectra[:, ends[0] : ends[-1]])).sum(axis=1)
         strongest = np.argsort(-power)[:36:3]
         few = _Fit(self.band.frequencies[strongest], self.spectra[strongest], self.whitener[strongest], self.along)
         every = _Fit(self.band.frequencies, self.spectra, self.whitener, self.along)
-        spans = few.tuned(_Spans(ends, float(np.median(_VELOCITIES)), 0.0))
+        spans = few.tuned(_Spans(ends, float(np.median(STEEL_VELOCITIES)), 0.0))
         while len(spans.ends) <= MOST_SPANS and (divided := few.divided(spans)):
             spans = divided
         noise = self.band.inverse(every.sure_waves(spans).T)
@@ -107,7 +129,7 @@ class _Fit:
     def tuned(self, spans: _Spans) -> _Spans:
         """With each end, the velocity and the blur moved in turn to where they fit best."""
         slack = self.whitener.shape[1] // 4 + 1
-        for velocities, blurs in ((_VELOCITIES, _BLURS), (None, _BLURS), (None, ())):
+        for velocities, blurs in ((STEEL_VELOCITIES, _BLURS), (None, _BLURS), (None, ())):
             if velocities is None:
                 velocities = spans.velocity * (1 + (0.025 if blurs else 0.008) * np.arange(-2, 3))
             for index in range(len(spans.ends)):
