@@ -54,7 +54,8 @@ def vspsep() -> None:
     not at all, and one of them may be -.
 
     \b
-      vspsep rotate raw.sgy -o - | vspsep fxi-radon - --up up.sgy --down down.sgy
+      vspsep report raw.sgy -o job
+      vspsep clean raw.sgy -o - | vspsep separate - --up up.sgy --down down.sgy
     """
 
 
