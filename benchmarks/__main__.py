@@ -1,10 +1,12 @@
 """Print the benchmark tables as Markdown: `python -m benchmarks speed kernels scaling fidelity`, or `speed.NAME`."""
 
+import compileall
 import importlib
 import os
 import pkgutil
 import sys
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from types import ModuleType
 
 # Every timing is on one thread unless it says otherwise. This has to precede the libraries' import.
@@ -76,6 +78,8 @@ def _row(*cells: str) -> None:
 
 
 def main(names: Iterable[str]) -> None:
+    # As pip does when it installs. Under PYTHONDONTWRITEBYTECODE, each timed command would compile its source again.
+    compileall.compile_dir(Path(__file__).parents[1] / "vspsep_cli", quiet=1)
     tables = {"speed": speed, "kernels": kernels, "scaling": scaling, "fidelity": fidelity}
     for name in names:
         table, _, only = name.partition(".")

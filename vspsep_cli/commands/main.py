@@ -1,5 +1,6 @@
 """The `vspsep` command: finding a subcommand, and turning every failure into a message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -113,6 +114,7 @@ def _stop(number: int, _: FrameType | None) -> None:
 def _leave(status: int) -> NoReturn:
     """After a failure, other jobs may still be at work on gathers that nobody wants."""
     if status == 0:
+        gc.freeze()  # or the interpreter would search every imported object for cycles on its way out
         sys.exit(0)
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

@@ -8,6 +8,7 @@ import threading
 
 HAS_POSITIONED_CALLS = all(hasattr(os, name) for name in ("preadv", "pwrite"))
 _SEEKING = threading.Lock()
+_LARGE = 1 << 18  # bytes; shorter writes are left to be gathered into longer ones
 
 
 def read_at(descriptor: int, buffer: memoryview, position: int) -> int:
@@ -22,6 +23,9 @@ def write_at(descriptor: int, data: memoryview, position: int) -> None:
     done = 0
     while done < len(data):
         done += _write_some(descriptor, data[done:], position + done)
+    if done >= _LARGE and hasattr(os, "posix_fadvise"):
+        # Linux then starts the disk at once, so the wait for it at the end of the run is short.
+        os.posix_fadvise(descriptor, position, done, os.POSIX_FADV_DONTNEED)
 
 
 def _read_some(descriptor: int, buffer: memoryview, position: int) -> int:

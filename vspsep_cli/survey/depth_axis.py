@@ -3,7 +3,6 @@
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats, Integers
-from vspsep_cli.signal.spectra import dominant_period
 from vspsep_cli.survey.gather import Gather
 
 _LEVELS_SAMPLED = 16  # enough for a stack, and few enough that the breaks differ from one to the next
@@ -39,6 +38,8 @@ def looks_reversed(gather: Gather) -> bool:
     farther, earlier = farther[farther > 0], earlier[farther > 0]
     if not len(farther) or np.mean(earlier > 0) <= _MOST:
         return False
+    from vspsep_cli.signal.spectra import dominant_period  # only now, since SciPy takes 0.2 s to import
+
     # A reflection cannot reach the deepest level before the direct wave, and shallow rock is seldom much faster.
     slowness = gather.interval * np.median(earlier / farther)
     if gather.times[breaks[-1]] < slowness * distance[-1] / _FASTEST_OVERBURDEN:

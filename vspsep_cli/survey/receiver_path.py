@@ -22,8 +22,6 @@ def along_receivers(stations: Stations, *, measured: bool = False) -> Stations |
     """
     if not stations.deviated or not np.isfinite(stations.position).all():
         return None
-    from scipy.interpolate import CubicSpline
-
     points, point = np.unique(stations.position, axis=0, return_inverse=True)
     if measured:
         points[:, 2] = _vertical_depths(points)
@@ -41,6 +39,7 @@ def along_receivers(stations: Stations, *, measured: bool = False) -> Stations |
     descends = np.ptp(points[:, 2]) > _LEAST_DESCENT * lengths.sum()
     if not descends or aside.max() > _OFF_THE_PATH or (bends < _SHARPEST_TURN).any():
         return None
+    from scipy.interpolate import CubicSpline
 
     at_corners = points[corners[0], 2] + np.append(0, np.cumsum(lengths))
     along = at_corners[chord] + run
