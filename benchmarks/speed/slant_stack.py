@@ -17,7 +17,7 @@ def ratios() -> Iterator[Ratio]:
     traces, positions = gather["z"].samples, gather.depths - gather.depths.mean()
     slant = SlantStack(positions, peers.SLOWNESSES, gather.interval, gather.sample_count)
     radon = peers.slant_stack(positions, gather.interval, gather.sample_count)
-    ours = best_seconds(lambda: slant.forward(slant.stack(traces)), 20)
+    ours = best_seconds(lambda: slant.forward(slant.stack(traces)), 150)  # for about as long as theirs is timed
     theirs = best_seconds(lambda: radon @ (radon.H @ traces))
     yield Ratio(
         "Slant stack and adjoint, 211 × 1500 × 201", "PyLops `Radon2D`, numba with its table", ours, theirs, 35, 70

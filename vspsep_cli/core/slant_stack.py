@@ -7,7 +7,7 @@ from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.lanes import HALF_LANES, filled_half, inlined, load_half, store
 
 _TAPS = np.arange(-2, 3)
-_GROUP = 16  # outputs made side by side, which read almost the same samples while those are in the cache
+_GROUP = 24  # outputs made side by side, which read almost the same samples while those are in the cache
 _BATCH = 54  # inputs read side by side; from 70 on, a first-level cache of 32 kB no longer holds them
 
 
