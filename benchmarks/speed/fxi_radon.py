@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from benchmarks.races import against_pylops
 from benchmarks.surveys import zero_offset_survey
 from benchmarks.timing import Ratio, best_seconds
+from vspsep_cli.diagnostics import held_back
 from vspsep_cli.methods.updown.fxi.split import split_directions
 from vspsep_cli.methods.updown.settings import FxiSettings
 from vspsep_cli.survey.gather import Gather
@@ -26,4 +27,5 @@ def ratios() -> Iterator[Ratio]:
 
 
 def _seconds(gather: Gather, settings: FxiSettings) -> float:
-    return best_seconds(lambda: split_directions(gather, settings).up)
+    with held_back():
+        return best_seconds(lambda: split_directions(gather, settings).up)

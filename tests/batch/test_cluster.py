@@ -2,6 +2,8 @@
 
 import operator
 import os
+import platform
+import resource
 import signal
 import socket
 import subprocess
@@ -9,8 +11,10 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import dask
+import numpy as np
 import pytest
 from distributed import LocalCluster
 
@@ -25,7 +29,7 @@ from vspsep_cli.formats.recordings.reader import FileReader
 @pytest.fixture(scope="module")
 def workers():
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+    with patch.dict(os.environ), LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
         yield running
 
 
@@ -50,6 +54,18 @@ def test_workers_that_share_the_disk_read_for_themselves(workers, monkeypatch):
     monkeypatch.setattr(FileReader, "read", None)  # here, and not in the workers' processes
     doubled = survey.map(lambda gather: gather + gather)
     assert doubled.reduce(lambda gather: gather.number, lambda total, each: [*total, each], []) == list(range(8))
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="Dask sets only glibc's malloc")
+def test_workers_reuse_freed_memory(workers):
+    def page_faults(_):
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        for _ in range(100):
+            np.ones(1 << 21, np.uint8)  # 512 pages
+        return resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
+
+    survey = vspsep_cli.open_survey("in.sgy", scheduler=workers.scheduler_address)
+    assert survey.reduce(page_faults, max, 0) < 5 * 512
 
 
 @pytest.mark.parametrize("change", ["removed", "replaced", "held"])

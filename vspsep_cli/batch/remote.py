@@ -1,6 +1,8 @@
 """The work of a pass as a cluster's workers do it, on gathers that they read or are sent."""
 
+import ctypes
 import pickle
+import platform
 import threading
 from collections.abc import Iterable
 from functools import cached_property, reduce
@@ -14,6 +16,8 @@ from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError
 
 _UNPACKING = threading.Lock()  # so that a worker's threads share one index, and one set of tables
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, in bytes: the most that it raises them to when left to itself.
+_MALLOC_THRESHOLDS = {-1: 64 << 20, -3: 32 << 20}
 
 
 class Parcel:
@@ -32,6 +36,7 @@ class Parcel:
             raise DataError(f"a worker has vspsep {__version__} and this is {version}; install the same on both")
         task = pickle.loads(packed)
         threadpool_limits(1)  # for good: the worker's other threads are running gathers too
+        _reuse_freed_memory()
         return task
 
     @cached_property
@@ -42,6 +47,13 @@ class Parcel:
                 return pickle.loads(self._packed[1]) if self._packed[1] else None
         except (DataError, OSError):
             return None
+
+
+def _reuse_freed_memory() -> None:
+    """Dask has glibc hand every freed array back to the system, and page faults then double a method's time."""
+    if platform.libc_ver()[0] == "glibc":
+        for parameter, size in _MALLOC_THRESHOLDS.items():
+            ctypes.CDLL(None).mallopt(parameter, size)
 
 
 def read_and_work(parcel: Parcel, numbers: range) -> Done | None:
