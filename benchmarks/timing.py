@@ -1,7 +1,7 @@
 """Timing two things in one run, so that their ratio carries over to other machines."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -40,3 +40,9 @@ def best_seconds(work: Callable[[], object], repeats: int = 5, *, warm_up: bool 
         work()
         seconds.append(time.perf_counter() - start)
     return min(seconds)
+
+
+def best_seconds_in_turn(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """For long runs on a shared machine, whose slow spells would otherwise fall on one of them alone."""
+    rounds = [[best_seconds(work, 1, warm_up=False) for work in works] for _ in range(repeats)]
+    return [min(each) for each in zip(*rounds, strict=True)]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.commands import run
 from benchmarks.files import repeat_shots, write_zero_offset
-from benchmarks.timing import Ratio, best_seconds
+from benchmarks.timing import Ratio, best_seconds, best_seconds_in_turn
 
 _SHOTS = 400
 
@@ -23,8 +23,6 @@ def ratios() -> Iterator[Ratio]:
 
         write_zero_offset(folder, "one")
         repeat_shots(folder / "one.sgy", folder / "many.sgy", _SHOTS)
-        one, two = (
-            best_seconds(partial(run, f"fxi-radon many.sgy --up up.sgy --quiet --jobs {jobs}", folder), 3)
-            for jobs in (1, 2)
-        )
+        lines = (f"fxi-radon many.sgy --up up.sgy --quiet --jobs {jobs}" for jobs in (1, 2))
+        one, two = best_seconds_in_turn([partial(run, line, folder) for line in lines], 5)
         yield Ratio(f"`fxi-radon --jobs 2`, whole command, {_SHOTS} gathers", "`--jobs 1`", two, one, 1.6, 1.95)
