@@ -5,6 +5,7 @@ Windows has no system calls for that. It has no forked processes either, so ther
 
 import os
 import threading
+from contextlib import suppress
 
 HAS_POSITIONED_CALLS = all(hasattr(os, name) for name in ("preadv", "pwrite"))
 _SEEKING = threading.Lock()
@@ -24,8 +25,14 @@ def write_at(descriptor: int, data: memoryview, position: int) -> None:
     while done < len(data):
         done += _write_some(descriptor, data[done:], position + done)
     if done >= _LARGE and hasattr(os, "posix_fadvise"):
-        # Linux then starts the disk at once, so the wait for it at the end of the run is short.
-        os.posix_fadvise(descriptor, position, done, os.POSIX_FADV_DONTNEED)
+        _start_the_disk(descriptor, position, done)
+
+
+def _start_the_disk(descriptor: int, position: int, length: int) -> None:
+    """So that the wait for it at the end of the run is short. It is only advice, which a file system may refuse."""
+    with suppress(OSError):
+        if os.fstat(descriptor).st_nlink:  # a nameless file, which waits for a pipe, need never reach the disk
+            os.posix_fadvise(descriptor, position, length, os.POSIX_FADV_DONTNEED)
 
 
 def _read_some(descriptor: int, buffer: memoryview, position: int) -> int:
