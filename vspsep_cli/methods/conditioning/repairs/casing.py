@@ -5,6 +5,7 @@ from scipy.ndimage import median_filter
 
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.conditioning.repairs.steel_waves import (
+    EXPLAINED,
     SHORTEST_SPAN,
     STEEL_VELOCITIES,
     Stretch,
@@ -27,7 +28,6 @@ _AHEAD = 1.5  # periods by which a casing wave must lead the rock's, at the foot
 _SLOW_ROCK = 1500.0  # m/s; first breaks are delayed from level to level by no more than this gives
 _SIDE = 3  # levels on each side of the foot
 _STOPS_DEAD = 5.0  # the least ratio between them, of the energy ahead of the rock's waves
-_EXPLAINED = 0.7  # the share of the energy ahead of the rock's waves that the casing's must account for
 _TRIALS_PER_PERIOD = 200  # velocities, for each period by which they differ over the span: an error of -45 dB
 _ROUNDS = 4  # of stacking, and weighing each sample by what the stacks leave around it
 _CHANCE = 4.0  # times the power that the rock's waves alone would leave in a stack
@@ -42,7 +42,7 @@ def repair_early_casing(traces: WorkingTraces) -> list[Finding]:
     slowness = _slowness(samples * early, along, traces.period, traces.interval)
     ringing = _stacked_waves(samples, along * slowness, traces.period)
     before, after = (np.square(each[early]).sum() for each in (samples, samples - ringing))
-    if after >= (1 - _EXPLAINED) * before:
+    if after >= (1 - EXPLAINED) * before:
         return []
     samples -= ringing
     # Under the rock's waves a stack is blind, but prediction from below the foot is not. It errs where steel and rock

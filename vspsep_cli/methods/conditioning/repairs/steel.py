@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, percentile_filter, un
 from vspsep_cli.core.arrays import Floats, Mask
 from vspsep_cli.methods.conditioning.repairs.neighbours import errors_of_interpolation, interpolate
 from vspsep_cli.methods.conditioning.repairs.steel_waves import (
+    EXPLAINED,
     MOST_SPANS,
     SHORTEST_SPAN,
     Stretch,
@@ -37,7 +38,6 @@ _EDGE = 3.0  # times the usual power of the error of interpolation
 _LONGEST_SPAN = 200.0  # m
 _LEAST_CODA = 0.4  # of the rock's ratio of coda to arrival; a short span soon rings down
 _LIKE_THE_ROCK = 0.55  # the correlation with the rock's waves, from which a span is taken for a bed
-_EXPLAINED = 0.7  # the share of the excess energy that the steel's waves must account for
 _STEADY_NOISE = 0.08  # the most background in those waves, over their mean power; more is a fit to noisy channels
 _OTHER_VELOCITY = 0.12  # the least share by which a casing wave's velocity differs from the rock's
 
@@ -120,7 +120,7 @@ def _repair_long_codas(traces: WorkingTraces, trouble: Trouble) -> list[Finding]
             _coda_and_arrival(samples, traces.period)[0].sum() - usual_coda[rows].sum()
             for samples in (traces.samples[rows], traces.samples[rows] - noise)
         )
-        return bool(before > 0 and after < (1 - _EXPLAINED) * before)
+        return bool(before > 0 and after < (1 - EXPLAINED) * before)
 
     spans = [span for span in runs(ringing) if span.stop - span.start >= SHORTEST_SPAN]
     spans = [span for span in spans if _ends_abruptly(coda, span, filter_order(traces))]

@@ -19,6 +19,7 @@ from vspsep_cli.signal.band import Band
 
 SHORTEST_SPAN = 4  # levels
 STEEL_VELOCITIES = np.geomspace(3300.0, 6300.0, 9)  # m/s, from armoured cable to casing, with room at both ends
+EXPLAINED = 0.7  # the share of a span's excess energy that the steel's waves must account for
 _BLURS = (0.0, 1.0, 2.0, 3.0, 5.0, 8.0)  # channels in a gauge length, less one
 _ORDERS = (3, 12)  # of the filter along the levels: as many as there are in half a wavelength, within these
 _LEARNED_FROM = 6  # times the order: the levels on each side of the span
