@@ -1,4 +1,4 @@
-"""An interrogator's files, written here with h5py and DASCore, through `convert`."""
+"""An interrogator's files, written here with h5py, npTDMS and DASCore, through `convert`."""
 
 import sys
 import tracemalloc
@@ -49,10 +49,38 @@ def write_dasdae(path, distances=DISTANCES, **attributes):
     dascore.write(patch, path, "DASDAE")
 
 
+def write_tdms(path):
+    """As a Silixa interrogator does, with a short last chunk. DASCore 0.1.24 fails on whole chunks alone."""
+    from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
+
+    properties = {"SamplingFrequency[Hz]": 1000.0, "GPSTimeStamp": START, "GaugeLength": 10.0}
+    properties |= {"StartPosition[m]": DISTANCES[0], "SpatialResolution[m]": 2.0}
+    properties |= {"MeasureLength[m]": 2.0 * len(DISTANCES), "Fibre Length Multiplier": 1.0}
+    properties["SystemInfomation.Devices0.SerialNum"] = "a test"  # Silixa's spelling
+    whole, short = np.split(field(1e-3 * np.arange(200)).astype("<f4"), [120], axis=1)
+    channels = [ChannelObject("Measurement", str(number), trace) for number, trace in enumerate(whole)]
+    with TdmsWriter(path, version=4713) as writer:
+        writer.write_segment([RootObject(properties), GroupObject("Measurement"), *channels])
+    with Path(path).open("r+b") as file:
+        file.seek(12)
+        file.write(b"\xff" * 8)  # the segment runs to the end of the file
+        file.seek(0, 2)
+        file.write(short.tobytes())
+
+
 def write_shots(*seconds):
     times = (START + np.timedelta64(round(1e6 * each), "us") for each in seconds)
     rows = [f"{11 + number},{time}Z,{100 * number + 50},0" for number, time in enumerate(times)]
     Path("shots.csv").write_text("\n".join(["record,time,x,y", *rows]))
+
+
+def test_a_tdms_file_keeps_its_samples_times_and_distances(vspsep):
+    write_tdms("in.tdms")
+    vspsep("convert in.tdms -o out.sgy")
+    (gather,) = opened("out.sgy")
+    np.testing.assert_allclose(gather["strain-rate"].samples, field(1e-3 * np.arange(200)), atol=1e-6)
+    np.testing.assert_allclose(gather.depths, DISTANCES - 100)
+    assert gather.interval == pytest.approx(1e-3)
 
 
 def test_a_file_is_a_record_from_the_well_head_down(vspsep):
