@@ -26,6 +26,7 @@ def changed(gather, **samples):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*main lobe")  # a source that pulls cannot be told from z stored upward
 @pytest.mark.parametrize("source_depth", [0, 450, 900])
 @pytest.mark.parametrize("scale", [1e-20, -1e20])
 def test_r_points_away_from_a_source_above_beside_or_below(source_depth, scale):
@@ -148,6 +149,7 @@ def test_z_stored_upward_is_told_by_whatever_else_knows_the_sign():
         (upward, ListedAzimuths(np.ones(len(DEPTHS)), DEPTHS, TOOL), "across their rays"),
         (changed(upward, hydrophone=pulses(times)), None, "hydrophone"),
         (impulsive, None, "first motion"),
+        (upward, None, "main lobe"),
     ]:
         with pytest.warns(VspsepWarning, match=cause):
             rotate(wrong, tool_azimuths=known)

@@ -32,7 +32,8 @@ def deconvolved(depths=DEPTHS, *, offset=0.0, source_depth=0.0, spreading=False,
         size = scale * coefficient * (depths < depth) * (direct / path if spreading else 1)
         samples += size[:, None] * pulses(path / SPEED + statics)
     stations = Stations.in_well(depths, offset=offset, source_depth=source_depth)
-    return Gather.of({"z": samples}, stations, INTERVAL), direct / SPEED + statics
+    gather = Gather.of({"z": samples}, stations, INTERVAL)
+    return replace(gather, history=(Processing("deconvolve"),)), direct / SPEED + statics
 
 
 def primaries(times):
@@ -40,7 +41,6 @@ def primaries(times):
 
 
 def score(gather, picks, scale=1.0, *, spreading=False, **options):
-    gather = replace(gather, history=(Processing("deconvolve"),))
     stack = corridor_stack(gather, CorridorSettings(spreading=spreading, **options), picks=picks).stack
     return decibels(stack["z"].samples[0], scale * primaries(stack.times))
 

@@ -9,6 +9,7 @@ from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError
 from vspsep_cli.methods.corridor.anchors import Anchors
 from vspsep_cli.methods.corridor.deconvolution import deconvolve
+from vspsep_cli.methods.corridor.settings import CorridorSettings
 from vspsep_cli.methods.corridor.stack import corridor_stack
 from vspsep_cli.survey.history import Processing
 
@@ -52,7 +53,7 @@ def deconvolved_with(picks):
 @pytest.mark.parametrize(
     ("z", "history", "picks", "warning"),
     [
-        (reflected(), [], DIRECT, None),
+        (reflected(causal_pulses), [], DIRECT, "no deconvolution"),
         (reflected(), [Processing("deconvolve")], DIRECT, None),
         (reflected(), deconvolved_with(DIRECT + 2e-4), DIRECT, None),
         (reflected(), deconvolved_with(DIRECT + 0.01 * (DEPTHS == 500)), DIRECT, None),
@@ -65,6 +66,20 @@ def deconvolved_with(picks):
 )
 def test_the_corridor_stack_asks_the_history_and_else_the_samples(z, history, picks, warning):
     message = said(corridor_stack, z, history, picks=picks)
+    assert warning in message if warning else not message
+
+
+@pytest.mark.parametrize(
+    ("z", "history", "picks", "warning"),
+    [
+        (reflected(), [], DIRECT, None),
+        (reflected(), [Processing("filter")], DIRECT, None),
+        (reflected(), [], DIRECT + 0.022, "begin ahead"),
+        (reflected() + pulses(DIRECT), [], DIRECT, "direct wave"),
+    ],
+)
+def test_a_user_may_vouch_for_another_programs_deconvolution_but_not_against_the_samples(z, history, picks, warning):
+    message = said(corridor_stack, z, history, picks=picks, settings=CorridorSettings(deconvolved=True))
     assert warning in message if warning else not message
 
 

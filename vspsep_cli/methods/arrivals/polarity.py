@@ -1,4 +1,4 @@
-"""The sign of z, held against its neighbours, a hydrophone and the first motion of an impulsive source.
+"""The sign of z, held against its neighbours, a hydrophone and the first motion that a source should give.
 
 The hodogram takes the sign of r from z, so a reversed z turns r and the tool's azimuth right round.
 """
@@ -22,6 +22,7 @@ _SAME_WAVEFORM = 0.8  # a correlation; a pick on the wrong lobe gives about -0.6
 _FEWEST_JUDGED = 4  # stations
 _FIRST_MOTION = 0.1  # of the largest lobe, for a lobe to be the first
 _SHARP_START = 0.6  # of the largest lobe; a smaller first one may be a zero-phase wavelet's side lobe
+_SIDE_LOBES = 0.8  # of the main lobe, which a Ricker wavelet's reach when its phase is turned by 65°
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ class UpwardFirstMotion(Diagnostic):
     def warning(self) -> str:
         return (
             f"z's polarity is reversed against {self.against}, which turns r and the tool's azimuth right round; "
-            "if z is stored positive upward, set `polarity.z` to up, or else check `polarity.hydrophone`"
+            "if z is stored positive upward, set `polarity.z` to up, or else check the source's polarity and "
+            "`polarity.hydrophone`"
         )
 
 
@@ -70,9 +72,7 @@ def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals
     shapes = vertical[judged] / np.sqrt(energy(vertical[judged]))[:, None]
     waveform = np.linalg.svd(shapes, full_matrices=False)[2][0]
     waveform *= np.copysign(1, np.median(shapes @ waveform))
-    first = waveform[first_lobe(waveform, _FIRST_MOTION)] / np.abs(waveform).max()
-    if first < -_SHARP_START and not arrivals.zero_phase:
-        note(UpwardFirstMotion("the downward first motion of an impulsive source"))
+    _check_downward(waveform, zero_phase=arrivals.zero_phase)
 
     if not (odd := judged[_odd_ones(shapes @ waveform, is_steep[judged])]).size:
         return gather
@@ -80,6 +80,15 @@ def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals
     samples = gather[Component.Z].samples.copy()
     samples[odd] *= -1
     return gather.with_components({**gather.components, Component.Z: replace(gather[Component.Z], samples=samples)})
+
+
+def _check_downward(waveform: Floats, *, zero_phase: bool) -> None:
+    """A source that pulls looks just like z stored upward, so only the convention that it pushes can tell."""
+    if zero_phase:
+        if waveform.max() < -_SIDE_LOBES * waveform.min():
+            note(UpwardFirstMotion("the downward main lobe of a zero-phase wavelet"))
+    elif waveform[first_lobe(waveform, _FIRST_MOTION)] < -_SHARP_START * np.abs(waveform).max():
+        note(UpwardFirstMotion("the downward first motion of an impulsive source"))
 
 
 def _odd_ones(alike: Floats, is_steep: Mask) -> Mask:

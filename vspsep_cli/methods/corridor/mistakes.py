@@ -1,6 +1,6 @@
 """Slips in the flow from separated waves to a corridor stack, each of which would give a plausible wrong trace.
 
-The history is believed where it speaks. Other programs leave none, so the samples are asked too.
+The history is believed where it speaks. Other programs leave none, so the samples and the user are asked too.
 """
 
 from dataclasses import dataclass
@@ -84,6 +84,18 @@ class NotDeconvolved(Diagnostic):
 
 
 @dataclass(frozen=True)
+class NoRecordOfDeconvolution(Diagnostic):
+    """Recorded waves of the right size look like deconvolved ones, so the samples cannot settle it."""
+
+    @property
+    def warning(self) -> str:
+        return (
+            "its history shows no deconvolution, without which the stack is not the well's reflection coefficients; "
+            "run `vspsep deconvolve` first, or give `deconvolved=` if another program did that"
+        )
+
+
+@dataclass(frozen=True)
 class OtherPicks(Diagnostic):
     """These are `later` by so many seconds than the deconvolution's, if that is known."""
 
@@ -121,13 +133,15 @@ def check_picks(picks: Floats | None, direct: FirstArrivals) -> None:
             note(OnsetsOfZeroPhase(to_peak))
 
 
-def check_deconvolved(gather: Gather, picks: Floats, period: float) -> None:
+def check_deconvolved(gather: Gather, picks: Floats, period: float, *, vouched: bool) -> None:
     """That the live levels hold reflections, placed by these picks. The `period` (s) is their wavelet's."""
     step = latest(gather.history, "deconvolve", "corridor-stack")
     if step and step.command == "corridor-stack":
         raise DataError("it is in two-way time already; give what `vspsep deconvolve` wrote")
     if not step and (evidence := _signs_of_recorded_waves(gather, picks, period)):
         note(NotDeconvolved(evidence))
+    elif not step and not vouched:
+        note(NoRecordOfDeconvolution())
     elif step and (recorded := step.setting("first_breaks")):
         later = Anchors.parsed(recorded).delay_of(gather.stations, picks)
         if later is not None and abs(later) > _SAME_PICKS * period:
@@ -138,8 +152,6 @@ def check_deconvolved(gather: Gather, picks: Floats, period: float) -> None:
 
 def _signs_of_recorded_waves(gather: Gather, picks: Floats, period: float) -> str | None:
     live = gather.live
-    if gather.history:
-        return "its history has no deconvolution"
     if not _COEFFICIENTS[0] < np.median(_peaks(gather)[live]) < _COEFFICIENTS[1]:
         return "its amplitudes are not those of deconvolved waves"
     largest = gather.times[np.argmax(np.abs(_traces(gather)).max(axis=1), axis=1)]

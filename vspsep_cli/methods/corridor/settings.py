@@ -27,4 +27,5 @@ class CorridorSettings(Settings):
     )
     length: float = setting(Number(0, 100, open_below=True), 0.15, "Of the corridor.", metavar="SECONDS")
     spreading: bool = setting(Switch(), True, "Correct for the spreading of a point source's wave.")
+    deconvolved: bool = setting(Switch(), False, "Vouch that another program deconvolved the waves, with these picks.")
     replacement_velocity: float | None = replacement_velocity()

@@ -61,7 +61,7 @@ def corridor_stack(gather: Gather, settings: CorridorSettings = _DEFAULTS, *, pi
     levels = gather.select(usable)
     breaks = FirstBreaks(stations.depth, picks, stations.offset, source_depth, stations.measured_depth)[usable]
     note(Incidence(float(np.median(np.degrees(np.arctan2(breaks.offset, breaks.depth - breaks.source_depth))))))
-    check_deconvolved(levels, breaks.time, _period(levels))
+    check_deconvolved(levels, breaks.time, _period(levels), vouched=settings.deconvolved)
 
     curve = fit_time_depth(breaks, replacement_velocity=settings.replacement_velocity)
     # The same length for every gather of a file, and enough for a first break at the very end of the record.
