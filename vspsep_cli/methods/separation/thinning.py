@@ -16,6 +16,10 @@ from vspsep_cli.survey.gather import Gather, Traces
 
 _NODE_SPACING = 330.0  # m·Hz at the dominant frequency: a sixth of a wavelength at 2000 m/s
 _FEWEST_NODES = 48  # so that a short fibre still fills a separator's window
+_DENSER = 1.6  # times as many nodes, if those would lose waves
+_SLIGHT_LOSS = 2e-4  # of the recording's energy, which is some 25 dB under a usual upgoing wave
+_TIMES_SAMPLED = 400  # enough to judge that loss
+_QUIET = 0.1  # of the times, which are taken to hold noise alone
 _NODES_USED = 6  # by each level's interpolating polynomial, which is 1% out at four nodes a wavelength
 _NOISY = 2.0  # times the median power of what the nodes leave, above which a level counts for less
 _RIDGE = 1e-6  # of a level's weight, for nodes among dead levels
@@ -40,9 +44,16 @@ class Thinning:
         sampled = fullest.live_samples[:: fullest.live.sum() // _FEWEST_NODES + 1, None]
         period = gather.interval * dominant_period(sampled / np.float32(amplitude_scale(sampled)))
         stride = min(int(_NODE_SPACING * period / np.median(np.diff(places[levels]))), len(levels) // _FEWEST_NODES)
-        if stride < 2:
-            return None
-        nodes = levels[np.linspace(0, len(levels) - 1, len(levels) // stride + 1).round().astype(int)]
+        if stride >= 2 and cls._every(stride, levels, places)._loses_waves(fullest):
+            stride = round(stride / _DENSER)
+        return cls._every(stride, levels, places) if stride >= 2 else None
+
+    @classmethod
+    def _every(cls, stride: int, levels: Integers, places: Floats) -> Self:
+        """Twice as dense at each end, where the polynomials are one-sided and their errors would pass for a reflector."""
+        count = len(levels) // stride
+        halves = [0.5, 1.5, count - 1.5, count - 0.5] if stride > 2 else []
+        nodes = levels[np.rint(np.union1d(np.arange(count + 1), halves) * (len(levels) - 1) / count).astype(int)]
         return cls(nodes, _lagrange_matrix(places[nodes], np.clip(places, *places[nodes[[0, -1]]])))
 
     def thinned(self, gather: Gather) -> Gather:
@@ -53,6 +64,15 @@ class Thinning:
     def restored(self, samples: Floats) -> Floats:
         """(node, time) to (station, time)."""
         return self.interpolation @ samples
+
+    def _loses_waves(self, traces: Traces) -> bool:
+        """As it does slow S waves and thin beds. Noise is lost too, but evenly over time."""
+        samples = traces.samples[:, :: traces.samples.shape[1] // _TIMES_SAMPLED + 1]
+        samples = samples * np.float32(1 / amplitude_scale(samples))
+        left = samples - self.restored(self._least_squares(samples, traces.live.astype(np.float32)))
+        power = np.square(left[traces.live]).mean(axis=0)
+        noise = np.quantile(power, _QUIET)
+        return bool(power.mean() - noise > max(noise, _SLIGHT_LOSS * np.square(samples).mean()))
 
     def _fitted(self, traces: Traces) -> Traces:
         if not traces.live.any():

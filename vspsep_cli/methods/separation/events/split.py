@@ -29,7 +29,9 @@ _LONGEST = 0.7  # of all the levels, so that there are two windows to compare
 _BELL = 4  # the power of the sine that blends windows
 _FASTEST = 5000.0  # m/s; sets the wavelength where the first breaks are flat
 _S_OVER_P = 2.3  # in slowness, which covers all but the softest rock
-_STEEPEST = (0.9e-3, 2e-3)  # s/m, the range of the steepest line
+# In s/m. A far source's flat first breaks say little of its S waves, so the steepest line is never under the first
+# of these; nor under the second where the levels are close enough to sample it, since aliases only mislead.
+_STEEPEST = (0.9e-3, 1.5e-3, 2e-3)
 _SLOWNESS_STEP = 0.6  # cycles across a window, at the frequency below; 1 cost 1 dB, and 0.4 gained nothing
 _RESOLVED_ENERGY = 0.98  # lies below that frequency
 _MOST_LINES = 3  # each way, for each level of a window; more could not be told apart
@@ -92,7 +94,8 @@ class _Layout:
     def of(cls, levels: Levels) -> Self:
         count, places = len(levels.traces), levels.along_hole
         slope = float(np.quantile(np.abs(levels.slopes), 0.9))
-        steepest = float(np.clip(_S_OVER_P * slope, *_STEEPEST))
+        unaliased = np.clip(levels.period * count / (2 * np.ptp(places)), *_STEEPEST[:2])
+        steepest = float(np.clip(_S_OVER_P * slope, unaliased, _STEEPEST[2]))
         wavelength = levels.period / max(slope, 1 / _FASTEST)
         size = int(np.clip(_WAVELENGTHS * wavelength * count / np.ptp(places), *_WINDOW_LEVELS))
         runs = overlapping_runs(count, min(size, round(_LONGEST * count + 0.5)), _OVERLAP)
