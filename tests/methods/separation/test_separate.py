@@ -13,7 +13,7 @@ from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.methods.parts import ExpectedScore
 from vspsep_cli.methods.separation.combined import separate
 from vspsep_cli.methods.separation.settings import SeparateSettings
-from vspsep_cli.methods.separation.tube_waves import TubeWave
+from vspsep_cli.methods.separation.tube.decision import TubeWave
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
 from vspsep_cli.survey.config.troubles import Troubles

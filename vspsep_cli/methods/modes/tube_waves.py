@@ -13,7 +13,8 @@ from scipy.ndimage import uniform_filter1d
 from vspsep_cli.core.arrays import Floats, unbiased
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.separation.levels import Levels
-from vspsep_cli.methods.separation.tube_waves import Tube
+from vspsep_cli.methods.separation.tube.search import Tube, found_tube
+from vspsep_cli.methods.separation.tube.waves import tube_waves
 from vspsep_cli.methods.updown.first_breaks import arrival_times
 from vspsep_cli.signal.band import delayed
 from vspsep_cli.survey.components import Component
@@ -32,21 +33,26 @@ def tube_waves_in(motion: Motion, first_breaks: Floats) -> Floats | None:
     if (tube := tube_by_polarisation(gather, levels)) is None:
         return None
     # An S wave of much the same speed would pass the medians too.
-    waves = levels.as_recorded(tube.waves(_along_z(levels, _r_like(levels, gather))))
+    waves = levels.as_recorded(tube_waves(_along_z(levels, _r_like(levels, gather)), tube.slowness))
     waves = gather[Component.Z].with_live_samples(waves).samples[gather.live]
     return waves[np.unique(motion.level_of, return_index=True)[1]] / np.float32(motion.scale)
 
 
+def has_r(gather: Gather) -> bool:
+    """On enough of the levels of z to judge them by."""
+    return Component.R in gather and bool(gather[Component.R].live[gather[Component.Z].live].mean() > _FEWEST_LIVE)
+
+
 def tube_by_polarisation(gather: Gather, levels: Levels) -> Tube | None:
     """In the `levels` of the gather's z, if r is there to tell it by."""
-    if Component.R not in gather or gather[Component.R].live[gather[Component.Z].live].mean() <= _FEWEST_LIVE:
+    if not has_r(gather):
         return None
     r = _r_like(levels, gather)
     # With the S waves faded, the search is made as at zero offset, where any slow line will do.
     stations = replace(levels.stations, offset=np.zeros(len(r)))
     faded = replace(_along_z(levels, r), stations=stations)
-    tube = Tube.found_in(faded, Component.Z)
-    return tube if tube and _spares_r(tube, levels, faded.traces, r) else None
+    tube = found_tube(faded)
+    return tube if tube and tube.certain and _spares_r(tube, levels, faded.traces, r) else None
 
 
 def _r_like(levels: Levels, gather: Gather) -> Floats:

@@ -7,7 +7,6 @@ from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.events.split import by_events
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.mirrored import by_mirroring
-from vspsep_cli.methods.separation.tube_waves import Tube
 
 _FEWEST_FOR_EVENTS = 8  # levels; across fewer, lines cannot be told apart, and only the first breaks can guide
 _SUITED = 0.7  # how far the upgoing waves must mirror the first breaks, for the moveout fit to stand alone
@@ -15,17 +14,10 @@ _CONTRADICTION = 0.5  # of the upgoing energy; two estimates that differ by more
 _EXPLAINED = 0.25  # the energy that the moveout fit leaves, less the noise, over `up`'s; then events would add nothing
 
 
-def split_component(levels: Levels, tube: Tube | None) -> tuple[Estimate, Floats]:
-    """Also returns the tube waves, which are in neither part."""
-    if tube is None:
-        return _split(levels), np.zeros_like(levels.traces)
-    # The body waves bias the tube waves' medians, so those are taken again without a first estimate of them.
-    first = _split(levels.less(tube.waves(levels)))
-    tube_waves = tube.waves(levels, first.down + first.up)
-    return _split(levels.less(tube_waves), after_tube_waves=True), tube_waves
-
-
-def _split(levels: Levels, *, after_tube_waves: bool = False) -> Estimate:
+def split_component(levels: Levels, tube_waves: Floats | None = None) -> Estimate:
+    after_tube_waves = tube_waves is not None
+    if tube_waves is not None:
+        levels = levels.less(tube_waves)
     if levels.arrival is None:
         return by_events(levels)
     mirrored, suits = by_mirroring(levels, levels.arrival)

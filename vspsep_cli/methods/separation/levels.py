@@ -97,6 +97,10 @@ class Levels:
         near = neighbourhoods(len(self.traces), _SLOPE_LEVELS)
         return robust_lines(self.along_hole, self.arrival - self.sideways, near).slopes
 
+    @cached_property
+    def usual_slope(self) -> float:
+        return float(np.median(self.slopes))
+
     def noise_power(self, frequencies: Floats) -> Floats:
         """The spectrum of a usual level's steady noise, per sample."""
         return np.interp(frequencies, *self._noise)

@@ -3,17 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from vspsep_cli.core.arrays import Floats
-from vspsep_cli.diagnostics import note
-from vspsep_cli.methods.modes.tube_waves import tube_by_polarisation
-from vspsep_cli.methods.separation.component import split_component
 from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.settings import SeparateSettings
 from vspsep_cli.methods.separation.thinning import Thinning
-from vspsep_cli.methods.separation.tube_waves import Tube, TubeWave
+from vspsep_cli.methods.separation.tube.decision import split_without_tube_waves
 from vspsep_cli.methods.updown.components import separable
 from vspsep_cli.methods.updown.first_breaks import arrival_times
 from vspsep_cli.survey.checks import below_ground
@@ -48,15 +43,10 @@ class ScalarSeparation:
             if sparse[name].live.sum() < _FEWEST_LEVELS:
                 continue
             levels = Levels.of(sparse, name, times)
-            tube = None if settings.keep_tube_waves else Tube.found_in(levels, name)
-            if tube is None and name is Component.Z and not settings.keep_tube_waves:
-                tube = tube_by_polarisation(sparse, levels)
-            found, tube_waves = split_component(levels, tube)
+            found, removed = split_without_tube_waves(sparse, name, levels, settings)
             down, up = (as_recorded(name, levels, waves) for waves in (found.down, found.up))
             parts[name] = Estimate(found.method, down, up, found.decibels)
-            if tube:
-                share = np.square(tube_waves, dtype=float).sum() / np.square(levels.traces, dtype=float).sum()
-                note(TubeWave(name, round(1 / tube.slowness), float(share)))
-                samples = recorded[name].samples - as_recorded(name, levels, tube_waves)
+            if removed is not None:
+                samples = recorded[name].samples - as_recorded(name, levels, removed)
                 components[name] = recorded[name].with_samples(samples)
         return cls(parts, recorded.with_components(components))

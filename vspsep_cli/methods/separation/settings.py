@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vspsep_cli.options import Settings, Switch, setting
+from vspsep_cli.options import Number, Settings, Switch, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,4 +11,11 @@ class SeparateSettings(Settings):
         Switch(),
         False,
         "Leave tube waves in `up=` and `down=`: for rock whose S waves are as slow and as straight as they are.",
+    )
+    tube_velocity: float | None = setting(
+        Number(500, 2000),
+        None,
+        "Take out tube waves of about this velocity, even where they could be S waves.",
+        otherwise="found in each gather",
+        metavar="M/S",
     )

@@ -50,7 +50,7 @@ class Thinning:
 
     @classmethod
     def _every(cls, stride: int, levels: Integers, places: Floats) -> Self:
-        """Twice as dense at each end, where the polynomials are one-sided and their errors would pass for a reflector."""
+        """Twice as dense at each end, where one-sided polynomials make errors that would pass for a reflector."""
         count = len(levels) // stride
         halves = [0.5, 1.5, count - 1.5, count - 0.5] if stride > 2 else []
         nodes = levels[np.rint(np.union1d(np.arange(count + 1), halves) * (len(levels) - 1) / count).astype(int)]
