@@ -40,6 +40,7 @@ _MOST_FALSE_ALARMS = 3  # among such levels, the worst first, after which no mor
 _OWN_ERROR = 20.0  # times the error with which the levels on both sides are predicted, which then shows a burst
 _UNEXPLAINED = 3.0  # times the expected error of the prediction: where a burst starts and ends
 _BEST_PREDICTION = 0.01  # the least error that is expected of it, over the neighbours' power
+_FAIR_PREDICTION = 0.05  # the most, unless the neighbours are predicted as poorly
 
 
 def repair_bursts(traces: WorkingTraces) -> list[Finding]:
@@ -115,6 +116,9 @@ def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: M
     misfit = running_power(trace - prediction, traces.period) + TINY
     strong = signal >= np.quantile(signal, 0.7)
     error = max(float(np.quantile((misfit / signal)[strong], 0.3)), _BEST_PREDICTION)
+    if error > _FAIR_PREDICTION:  # the level may ring as well, and a burst hides that from the search for resonances
+        theirs = float(np.median((_misfit_of(traces, near[:2], usable) / signal)[strong]))
+        error = min(error, max(theirs, _FAIR_PREDICTION))
     expected = error * signal + 2 * noise + resolution(trace) ** 2 + 0.01 * _FAINT * signal.max()
     if traces.may_spin:  # its prediction also rests on a guess at which way it faces, so ask for more
         doubtful = doubtful & (running_power(trace, traces.period) > _SPINNING * signal)

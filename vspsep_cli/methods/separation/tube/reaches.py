@@ -11,12 +11,12 @@ import numpy as np
 from vspsep_cli.core.arrays import Complexes, Floats, Integers
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.signal.band import Band, phasors
+from vspsep_cli.signal.opposed_waves import opposed_waves
 
 _SHORTEST = 3  # levels: one more than the two waves
 _ENERGY = 0.97  # lies at the frequencies from which those that are used are drawn
 _FREQUENCIES = 48  # at most
 _DAMPING = 0.002  # for frequencies at which the two waves look alike
-_WAVES_DAMPING = 0.02  # the same, for the waves themselves, which are less well settled than their sum
 
 
 @dataclass(frozen=True)
@@ -61,14 +61,7 @@ class Spectra:
     def energies(self, slowness: float, reach: slice) -> Floats:
         """Of the downgoing wave and of the upgoing one."""
         turns = phasors(np.outer(slowness * self.along_hole[reach], self.frequencies))
-        return len(turns) * _power(two_waves(self.values[reach], turns)).sum(axis=1)
-
-
-def two_waves(spectra: Complexes, turns: Complexes) -> Complexes:
-    """(way, frequency), by least squares. The `turns` (level, frequency) flatten the downgoing one."""
-    down, up, alike = (np.sum(each, axis=0) for each in (spectra * turns, spectra * turns.conj(), turns * turns))
-    count = np.float32((1 + _WAVES_DAMPING) * len(turns))
-    return np.array([count * down - alike * up, count * up - alike.conj() * down]) / (count**2 - _power(alike))
+        return len(turns) * _power(opposed_waves(self.values[reach], turns)).sum(axis=1)
 
 
 def best_reaches(explained: Floats, cost: float) -> tuple[Integers, float]:

@@ -13,9 +13,10 @@ from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.running import running_median
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.tube.medians import Moveout, direct_s_wave, direct_waves, first_arrivals, reflections
-from vspsep_cli.methods.separation.tube.reaches import Spectra, best_reaches, two_waves
+from vspsep_cli.methods.separation.tube.reaches import Spectra, best_reaches
 from vspsep_cli.methods.updown.scores import envelope
 from vspsep_cli.signal.band import Band, phasors
+from vspsep_cli.signal.opposed_waves import opposed_waves
 
 _ROUNDS = 3  # in which each wave is estimated again without the others
 _PERIODS = 2.0  # over which powers are compared
@@ -90,7 +91,7 @@ def _in_reach(levels: Levels, traces: Floats, reach: slice, slowness: float) -> 
     band = Band.whole(traces.shape[1], levels.interval, padding=float(np.ptp(delays)) + 2 * levels.period)
     padded = Band(band.interval, band.length, band.length, band.count)
     shifts = phasors(np.multiply.outer([-delays, delays], band.frequencies))  # (way, level, frequency)
-    waves = two_waves(band.forward(traces), shifts[1])
+    waves = opposed_waves(band.forward(traces), shifts[1])
 
     def fitted() -> Floats:
         return band.inverse(waves[0] * shifts[0] + waves[1] * shifts[1])
