@@ -7,10 +7,9 @@ axis, and an S wave moves it across as well.
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from vspsep_cli.core.arrays import Floats, unbiased
+from vspsep_cli.core.arrays import Floats
 from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.tube.search import Tube, found_tube
@@ -56,11 +55,7 @@ def tube_by_polarisation(gather: Gather, levels: Levels) -> Tube | None:
 
 
 def _r_like(levels: Levels, gather: Gather) -> Floats:
-    """The gather's r at the stations, band, interval and scale of the `levels` of its z."""
-    band, factor = levels.recorded, round(levels.interval / levels.recorded.interval)
-    samples = gather[Component.R].samples[gather[Component.Z].live] / np.float32(levels.scale * factor)
-    spectra = band.forward(unbiased(samples)) * (band.frequencies < levels.top)
-    return fft.irfft(spectra, band.length // factor)[:, : levels.traces.shape[1]]
+    return levels.like(gather[Component.R].samples[gather[Component.Z].live])
 
 
 def _along_z(levels: Levels, r: Floats) -> Levels:

@@ -1,9 +1,6 @@
 """What one method makes of one component, and the mean of two such."""
 
 from dataclasses import dataclass
-from typing import Self
-
-import numpy as np
 
 from vspsep_cli.core.arrays import Floats
 
@@ -19,14 +16,16 @@ class Estimate:
     up: Floats
     decibels: float
 
-    @property
-    def error_energy(self) -> float:
-        return float(np.square(self.up, dtype=float).sum() * 10 ** (-self.decibels / 10))
-
-    def towards(self, other: Self, weight: float) -> Self:
+    def towards(self, other: "Estimate", weight: float) -> "Estimate":
         """With this `weight` on the other. Methods err in the same places, so a mean is not expected to gain."""
         if not _SLIGHT < weight < 1 - _SLIGHT:
             return other if weight > _SLIGHT else self
-        names = (self.method, other.method) if weight < 0.5 else (other.method, self.method)
         down, up = self.down + weight * (other.down - self.down), self.up + weight * (other.up - self.up)
-        return type(self)("+".join(names), down, up, self.decibels + weight * (other.decibels - self.decibels))
+        decibels = self.decibels + weight * (other.decibels - self.decibels)
+        return Estimate(names_by_weight(self, other, weight), down, up, decibels)
+
+
+def names_by_weight(one: Estimate, other: Estimate, weight: float) -> str:
+    """With this `weight` on the other: the methods that count, the heavier first."""
+    names = [each.method for each, own in ((one, 1 - weight), (other, weight)) if own > _SLIGHT]
+    return "+".join(names if weight < 0.5 else names[::-1])

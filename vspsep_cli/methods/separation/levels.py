@@ -78,6 +78,12 @@ class Levels:
         spectra = fft.rfft(traces.astype(np.float32), self.recorded.length // factor)
         return self.recorded.inverse(spectra) * np.float32(factor * self.scale)
 
+    def like(self, samples: Floats) -> Floats:
+        """Other recorded traces of the same stations, at the band, interval and size of `traces`."""
+        band, factor = self.recorded, round(self.interval / self.recorded.interval)
+        spectra = band.forward(unbiased(samples / np.float32(self.scale * factor))) * (band.frequencies < self.top)
+        return fft.irfft(spectra, band.length // factor)[:, : self.traces.shape[1]]
+
     def less(self, waves: Floats) -> Self:
         return replace(self, traces=self.traces - waves)
 

@@ -1,5 +1,7 @@
 """`moveout-separate`'s adaptive method as a candidate, with the evidence of how well it suits the gather."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from vspsep_cli.core.arrays import Floats
@@ -11,16 +13,22 @@ from vspsep_cli.methods.updown.moveout.alignment import Alignment
 from vspsep_cli.methods.updown.scores import decibels, envelope
 from vspsep_cli.methods.updown.settings import MoveoutSettings
 
-# The energy of the upgoing wave's random steps over a period of two-way time, in dB of its own. On modelled surveys it
-# was under -15 where this method was the best, and over -13 wherever dips, offset or S waves had made it worse.
-_STEADY, _WANDERING = -16.5, -13.0
-_CLOSE_LEVELS = 0.35  # periods of two-way time from level to level, as on most of those surveys
+_CLOSE_LEVELS = 0.35  # periods of two-way time from level to level, as on most of the surveys that it was tried on
 _ENVELOPE_PERIODS = 1.5  # over which a wave's power is held against the noise's
 _NOISE_MARGIN = 1.3  # times the noise's mean power, since an envelope of noise is often above its mean
 
 
-def by_mirroring(levels: Levels, arrival: Floats) -> tuple[Estimate, float]:
-    """Also, from 0 to 1, how far the upgoing waves do mirror the first breaks."""
+@dataclass(frozen=True)
+class Mirrored(Estimate):
+    """wander: the energy of the upgoing wave's random steps over a period of two-way time, in dB of its own.
+    doubt:  the energy of its error by the fit's own model, over the periods of two-way time from level to level.
+    """
+
+    wander: float
+    doubt: float
+
+
+def by_mirroring(levels: Levels, arrival: Floats) -> Mirrored:
     start = Alignment.of(levels.traces, levels.interval, levels.along_hole, arrival, levels.sideways)
     fitted = by_adapting(start.balanced(levels.traces), levels.interval, start, None, MoveoutSettings().iterations)
     fitted = fitted.unbalanced(start, levels.interval)
@@ -35,6 +43,5 @@ def by_mirroring(levels: Levels, arrival: Floats) -> tuple[Estimate, float]:
     gain = np.maximum(1 - _NOISE_MARGIN * passed / (envelope(fitted.up, _ENVELOPE_PERIODS * period) + 1e-30), 0)
     up = gain * fitted.up
     errors = np.maximum(errors - np.sum((1 - gain) * passed, axis=1), errors / 2)
-    return Estimate("moveout", fitted.down, up, decibels(up, errors.sum())), float(
-        np.interp(wander, (_STEADY, _WANDERING), (1, 0))
-    )
+    doubt = float(fitted.errors.sum() / start.periods_per_level)
+    return Mirrored("moveout", fitted.down, up, decibels(up, errors.sum()), wander, doubt)

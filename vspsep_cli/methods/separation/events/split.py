@@ -39,14 +39,21 @@ _RAGGED = 0.5  # periods, by which a step between good first breaks is seldom of
 _TURNED = -1e-4  # s/m; rays from a far source that have turned upward are flatter than this
 _SOURCE_PERIODS = 4  # over which it is judged where a change of the upgoing waves came from
 _OUTLIER = 4.0  # times the power of the waves and the usual misfit, at which half of a local event is an outlier
-# The score in dB as a line in the windows' agreement, fitted to 25 modelled cases from -1 to 28 dB. It was within
-# 5 dB of them, and flattered thin beds at an offset most.
+# For gathers with no first breaks, and so no moveout fit to compare with: the score in dB as a line in the windows'
+# agreement. It was fitted to 25 modelled cases from -1 to 28 dB, and was within 5 dB of them.
 _SCORE_LINE = (0.82, -13.0)
 _CROSSING_ERROR = 0.02  # of the upgoing energy that meets downgoing waves; the least error, however well windows agree
 _LEAKAGE = 0.2  # likewise, of that which meets something unexplained
 
 
-def by_events(levels: Levels) -> Estimate:
+@dataclass(frozen=True)
+class Events(Estimate):
+    """`windows_apart` is the energy by which the upgoing waves of overlapping windows differ from their blend."""
+
+    windows_apart: float
+
+
+def by_events(levels: Levels) -> Events:
     layout = _Layout.of(levels)
     band, runs, errors = layout.band, layout.runs, layout.errors
     windows = map_in_threads(layout.inverted, runs)
@@ -54,7 +61,8 @@ def by_events(levels: Levels) -> Estimate:
     down, up, local = band.inverse(np.array(waves[:3]) * errors)
 
     apart = [np.square(np.abs(each.up - waves.up[run])).sum(axis=1) for run, each in zip(runs, windows, strict=True)]
-    agreement = decibels(up, blended(runs, apart, _BELL).sum() * 2 / band.length)
+    windows_apart = float(blended(runs, apart, _BELL).sum() * 2 / band.length)
+    agreement = decibels(up, windows_apart)
     period = levels.period / levels.interval
     down_power, up_power, left_power = (envelope(each, period) for each in (down, up, levels.traces - down - up))
     least_error = _CROSSING_ERROR * overlap(up_power, down_power) + _LEAKAGE * overlap(up_power, left_power)
@@ -71,7 +79,7 @@ def by_events(levels: Levels) -> Estimate:
         whole = uniform_filter1d(np.square(gained), round(_SOURCE_PERIODS * period))
         down = down - gained * np.clip(1 - from_left / (np.abs(whole) + np.float32(1e-30)), 0, 1)
         up = up + gained
-    return Estimate("events", down, up, score)
+    return Events("events", down, up, score, windows_apart)
 
 
 @dataclass(frozen=True)

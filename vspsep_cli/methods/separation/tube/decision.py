@@ -17,6 +17,7 @@ from vspsep_cli.methods.updown.scores import ACROSS_THE_HOLE, lacks_s_waves
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 
+_MORE_THAN_S = 0.03  # of the upgoing energy, which the S waves of steep rays do not reach
 _NOTICEABLE = 0.25  # of the upgoing energy, which leaves it a score of 5 dB
 
 
@@ -58,18 +59,25 @@ def split_without_tube_waves(
     if r_decides and not (tube and tube.certain):
         tube = tube_by_polarisation(gather, levels)
     if tube and tube.certain:
-        waves = tube_waves(levels, tube.slowness)
-        note(TubeWave(name, round(1 / tube.slowness), _share(waves, levels.traces)))
-        return split_component(levels, waves), waves
+        return _without(tube, tube_waves(levels, tube.slowness), name, levels)
 
-    found = split_component(levels)
-    if tube is None and not r_decides and not lacks_s_waves(levels.stations):
+    found, s_waves_likely = split_component(levels), not lacks_s_waves(levels.stations)
+    if tube is None and s_waves_likely and not r_decides:
         # A strong direct S wave hides a tube wave from the search, but it is not among the upgoing waves.
         levels = replace(levels, traces=found.up, arrival=None)
         tube = tube if (tube := found_tube(levels)) and tube.certain else None
-    if tube:
-        note(TubeOrSWave(name, round(1 / tube.slowness), _share(tube_waves(levels, tube.slowness), found.up)))
+    if tube is None:
+        return found, None
+    waves = tube_waves(levels, tube.slowness)
+    if not s_waves_likely and _share(waves, found.up) > _MORE_THAN_S:
+        return _without(tube, waves, name, levels)
+    note(TubeOrSWave(name, round(1 / tube.slowness), _share(waves, found.up)))
     return found, None
+
+
+def _without(tube: Tube, waves: Floats, name: Component, levels: Levels) -> tuple[Estimate, Floats]:
+    note(TubeWave(name, round(1 / tube.slowness), _share(waves, levels.traces)))
+    return split_component(levels.less(waves), after_tube_waves=True), waves
 
 
 def _share(part: Floats, whole: Floats) -> float:
