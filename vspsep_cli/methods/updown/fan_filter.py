@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -118,7 +118,8 @@ class Separation(Result):
             # A fan's velocities are those along the hole, as a tube wave's is, so it wants the recorded times.
             kept = filtered(0 * sideways) if sideways.any() else passed
         for name, (levels, waves) in passed.items():
-            score = score_by_coherence(waves[UP], levels.band.frequencies, fitted.stations[fitted[name].live], name)
+            stations, is_s = fitted.stations[fitted[name].live], partial(_holds_s, fitted, name, levels, waves[UP])
+            score = score_by_coherence(waves[UP], levels.band.frequencies, stations, name, is_s)
             note_score(gather, name, method, score, _ADVICE, warns=warns)
         return cls(gather, fitted, passed, kept)
 
@@ -151,6 +152,17 @@ class Separation(Result):
 
         components = self.recorded.components.items()
         return self.recorded.with_components({name: part(name, traces) for name, traces in components})
+
+
+def _holds_s(gather: Gather, name: Component, spectra: LevelSpectra, up: Complexes) -> bool:
+    """Whether its slow waves are no tube waves. Only on a fibre do S waves rule often enough to trust the search."""
+    if not name.on_fibre:
+        return False
+    from vspsep_cli.methods.separation.levels import Levels
+    from vspsep_cli.methods.separation.tube.search import found_tube, found_tube_among
+
+    levels = Levels.of(gather, name, arrival_times(gather))
+    return not (found_tube(levels) or found_tube_among(levels.like(spectra.traces(up)), levels))
 
 
 def _room(delays: Floats, interval: float) -> int:

@@ -1,5 +1,7 @@
 """What a separator should expect of its upgoing waves, judged from its own outputs."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
@@ -16,6 +18,7 @@ from vspsep_cli.survey.stations import Stations
 _STEEP_RAY = 0.2  # offset over depth, under which a source sends no S wave to speak of along the hole
 _MINOR = 0.1  # of the energy of the strongest component that measures the same quantity
 ACROSS_THE_HOLE = (Component.R, Component.T, Component.H1, Component.H2, Component.S, Component.NORMAL_TO_RAY)
+_SLOW_ROCK = 1 / 1900  # s/m, past which its P waves may pass for tube waves
 _BY_CHANCE = 0.2  # the share of noise that seems to be upgoing waves
 # The coherent share of `up`, and the score that it went with on modelled surveys, clean and troubled.
 _SHARES, _SCORES = (0.0, 0.4, 0.66, 0.85, 1.0), (-10.0, -3.0, 6.0, 12.0, 20.0)
@@ -26,9 +29,23 @@ def lacks_s_waves(stations: Stations) -> bool:
     return bool(np.median(stations.offset / np.maximum(stations.depth, 1)) < _STEEP_RAY)
 
 
-def score_by_coherence(up: Complexes, frequencies: Floats, stations: Stations, name: Component) -> float:
-    """For a separator that gives `up` all that is not downgoing, so that its errors are plain to see there."""
-    return float(np.interp(_body_wave_share(up, frequencies, stations, name), _SHARES, _SCORES))
+def score_by_coherence(
+    up: Complexes, frequencies: Floats, stations: Stations, name: Component, is_s: Callable[[], bool] = lambda: False
+) -> float:
+    """For a separator that gives `up` all that is not downgoing, so that its errors are plain to see there.
+
+    `is_s` is asked only if slow waves rule, and they could be either S or tube waves.
+    """
+    return float(np.interp(_body_wave_share(up, frequencies, stations, name, is_s), _SHARES, _SCORES))
+
+
+def score_beside_tube_waves(up: Floats, interval: float, stations: Stations, name: Component, slope: float) -> float:
+    """The most that traces deserve if their slow waves are tube waves. `slope` (s/m) is that of the first breaks."""
+    if name in ACROSS_THE_HOLE or slope > _SLOW_ROCK:
+        return np.inf
+    band, spectra = Band.of(up, interval, loss=1e-3)
+    fast, slow = upgoing_shares(spectra, band.frequencies, stations.measured_depth)
+    return float(10 * np.log10((fast + 1e-3) / slow)) if slow > max(_BY_CHANCE, fast / 2) else np.inf
 
 
 def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Component) -> float:
@@ -38,12 +55,20 @@ def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Com
     return float(energy * max(share - _BY_CHANCE, 0) / (1 - _BY_CHANCE))
 
 
-def _body_wave_share(spectra: Complexes, frequencies: Floats, stations: Stations, name: Component) -> float:
-    """A slow wave is S or a tube wave. S moves the rock across its path, and so does not rule along the hole."""
+def _body_wave_share(
+    spectra: Complexes,
+    frequencies: Floats,
+    stations: Stations,
+    name: Component,
+    is_s: Callable[[], bool] = lambda: False,
+) -> float:
+    """A slow wave is S or a tube wave. S moves the rock across its path, and so seldom rules along the hole."""
     fast, slow = upgoing_shares(spectra, frequencies, stations.measured_depth)
     if name in ACROSS_THE_HOLE:
         return fast + slow
-    return fast if lacks_s_waves(stations) else fast + min(slow, fast)
+    if lacks_s_waves(stations):
+        return fast
+    return fast + (slow if slow <= fast or is_s() else fast)
 
 
 def envelope(traces: Floats, period: float) -> Floats:

@@ -20,6 +20,7 @@ _MARGIN = 1.3  # times the first edge, where the high cut starts
 _STOP = 1.15  # times its start, where it ends
 _MUCH = 0.02  # of the usual trace's energy; less noise than this is left alone
 _STEADY = 2.5  # the most power of steady noise in one frame, over that in the median one
+_SURGES = 15.0  # the same for swell, of which a frame holds few cycles
 _SWELL = 0.3  # of the signal's best frequency, below which swell and drift are sought
 _VALLEY = 5.0  # how many times the power must fall between the swell and the signal
 _EARLY = 0.3  # the least power of swell in the first tenth of the record, over its mean
@@ -77,10 +78,10 @@ def _top_of_band(contrast: Floats, best: int) -> int:
     return len(contrast) - 1
 
 
-def _is_steady(spectra: Floats) -> bool:
+def _is_steady(spectra: Floats, most: float = _STEADY) -> bool:
     """Whether what would be cut is as strong all along the record, as a sweep or a later, sharper arrival is not."""
     power = block_power(fft.idct(spectra), spectra.shape[1] // _FRAMES)
-    return bool(np.median(power.max(axis=1) / (np.median(power, axis=1) + TINY)) < _STEADY)
+    return bool(np.median(power.max(axis=1) / (np.median(power, axis=1) + TINY)) < most)
 
 
 def _top_of_swell(spectra: Floats, frequencies: Floats, best: float, energy: float) -> float:
@@ -92,5 +93,8 @@ def _top_of_swell(spectra: Floats, frequencies: Floats, best: float, energy: flo
     valley = 1 + int(power[1:low].argmin())
     if power[:valley].max() < _VALLEY * power[valley] or power[:valley].sum() < _MUCH * energy:
         return 0.0
-    swell = np.square(fft.idct(spectra * ramp(frequencies, 1.3 * frequencies[valley], 0.7 * frequencies[valley])))
-    return float(frequencies[valley]) if swell[:, : len(power) // 10].mean() > _EARLY * swell.mean() else 0.0
+    low_passed = spectra * ramp(frequencies, 1.3 * frequencies[valley], 0.7 * frequencies[valley])
+    swell = np.square(fft.idct(low_passed))
+    # In a quiet record, the best contrast may be that of a faint click far above the signal, which is then no swell.
+    is_swell = swell[:, : len(power) // 10].mean() > _EARLY * swell.mean() and _is_steady(low_passed, _SURGES)
+    return float(frequencies[valley]) if is_swell else 0.0

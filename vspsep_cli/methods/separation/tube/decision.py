@@ -11,9 +11,9 @@ from vspsep_cli.methods.separation.component import split_component
 from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.settings import SeparateSettings
-from vspsep_cli.methods.separation.tube.search import Tube, found_tube
+from vspsep_cli.methods.separation.tube.search import Tube, found_tube, found_tube_among
 from vspsep_cli.methods.separation.tube.waves import tube_waves
-from vspsep_cli.methods.updown.scores import ACROSS_THE_HOLE, lacks_s_waves
+from vspsep_cli.methods.updown.scores import ACROSS_THE_HOLE, lacks_s_waves, score_beside_tube_waves
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
 
@@ -63,9 +63,7 @@ def split_without_tube_waves(
 
     found, s_waves_likely = split_component(levels), not lacks_s_waves(levels.stations)
     if tube is None and s_waves_likely and not r_decides:
-        # A strong direct S wave hides a tube wave from the search, but it is not among the upgoing waves.
-        levels = replace(levels, traces=found.up, arrival=None)
-        tube = tube if (tube := found_tube(levels)) and tube.certain else None
+        tube, levels = found_tube_among(found.up, levels), replace(levels, traces=found.up, arrival=None)
     if tube is None:
         return found, None
     waves = tube_waves(levels, tube.slowness)
@@ -77,7 +75,11 @@ def split_without_tube_waves(
 
 def _without(tube: Tube, waves: Floats, name: Component, levels: Levels) -> tuple[Estimate, Floats]:
     note(TubeWave(name, round(1 / tube.slowness), _share(waves, levels.traces)))
-    return split_component(levels.less(waves), after_tube_waves=True), waves
+    found = split_component(levels.less(waves), after_tube_waves=True)
+    if not lacks_s_waves(levels.stations):
+        return found, waves
+    most = score_beside_tube_waves(found.up, levels.interval, levels.stations, name, levels.usual_slope)
+    return replace(found, decibels=min(found.decibels, most)), waves
 
 
 def _share(part: Floats, whole: Floats) -> float:

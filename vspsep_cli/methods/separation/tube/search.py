@@ -51,6 +51,12 @@ def found_tube(levels: Levels) -> Tube | None:
     return next((tube for scan in scans if (tube := scan.tube())), None)
 
 
+def found_tube_among(up: Floats, levels: Levels) -> Tube | None:
+    """In their upgoing waves. A strong direct S wave hides tube waves in the recording, but it is not among those."""
+    tube = found_tube(replace(levels, traces=up, arrival=None))
+    return replace(tube, certain=False) if tube and tube.certain else None
+
+
 @dataclass(frozen=True)
 class _Scan:
     """What the direct waves leave on a `run` of levels: its balanced `spectra`, and its `size` beside them."""

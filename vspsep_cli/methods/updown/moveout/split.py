@@ -14,9 +14,16 @@ from vspsep_cli.methods.updown.moveout.adaptive import by_adapting, expected_err
 from vspsep_cli.methods.updown.moveout.alignment import Alignment
 from vspsep_cli.methods.updown.moveout.classic import by_averaging, by_least_squares
 from vspsep_cli.methods.updown.moveout.fit import Fitted
-from vspsep_cli.methods.updown.scores import decibels, missed_energy, note_score, score_by_coherence
+from vspsep_cli.methods.updown.scores import (
+    decibels,
+    missed_energy,
+    note_score,
+    score_beside_tube_waves,
+    score_by_coherence,
+)
 from vspsep_cli.methods.updown.settings import MoveoutSettings
 from vspsep_cli.signal.band import Band, phasors
+from vspsep_cli.signal.trends import neighbourhoods, robust_lines
 from vspsep_cli.survey.checks import below_ground
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
@@ -73,7 +80,10 @@ def _split(gather: Gather, name: Component, times: Floats, settings: MoveoutSett
         return down, traces.live_samples - down, score_by_coherence(rest, band.frequencies, stations, name)
     missed = missed_energy(rest, band, stations, name)
     errors = expected_errors(fitted, samples, levels.period / interval)
-    return scale * fitted.down, scale * fitted.up, decibels(fitted.up, errors.sum() + missed)
+    # A strong upgoing tube wave draws the fit's moveout to its own, and is then fitted well.
+    slope = robust_lines(levels.depth, levels.arrival - sideways, neighbourhoods(len(samples), 11)).slopes.max()
+    most = score_beside_tube_waves(fitted.up, interval, stations, name, slope)
+    return scale * fitted.down, scale * fitted.up, min(decibels(fitted.up, errors.sum() + missed), most)
 
 
 def _fitted(traces: Floats, interval: float, levels: Alignment, settings: MoveoutSettings) -> Fitted:
