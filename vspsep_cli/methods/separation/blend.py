@@ -19,14 +19,14 @@ from vspsep_cli.methods.updown.scores import envelope, overlap
 
 # The moveout fit's weight over the events' is the product of `Comparison.evidence`, each to its power.
 WEIGHT_POWERS = {
-    "constant": -0.32,
-    "moveout's doubt": -1.12,
-    "left by moveout": -0.39,
-    "left by events": 0.81,
-    "all left by events": 0.43,
+    "constant": -0.72,
+    "moveout's doubt": -1.03,
+    "left by moveout": -0.49,
+    "left by events": 0.70,
+    "all left by events": 0.51,
 }
 # The error's energy over the upgoing wave's is likewise that of `Comparison.signs_of_error`.
-ERROR_POWERS = {"constant": 1.0, "methods apart": 0.33, "windows apart": 0.39, "unexplained": 0.37, "crossed": 0.22}
+ERROR_POWERS = {"constant": 0.61, "methods apart": 0.49, "windows apart": 0.35, "unexplained": 0.20, "crossed": 0.23}
 
 # Of `Mirrored.wander`, over which the moveout fit loses all its weight. Flat layers seldom get there, but rock that
 # scatters does, and what the fit leaves out is then signal: a reflection added to a real survey kept 4 dB in it.

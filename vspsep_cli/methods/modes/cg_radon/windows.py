@@ -23,6 +23,7 @@ _USUAL_LEVELS = (12, 40)  # fewer cannot resolve slowness, and the cost of a win
 _OVERLAP = 0.4  # of a window, at least, is shared with the next
 _LAYERED_OVERLAP = 0.3  # less, since such windows cost more and are good nearly to their ends
 _THIN_BEDS = 1.0  # boundaries in a P wavelength, past which zones are too short to resolve slowness
+_ZONE_LEVELS = 6.5  # on average; with fewer, zones scored 4 dB under layers on modelled blocky rock
 _LEANING = 0.035  # offset gained over depth gained, which is 2°
 
 
@@ -123,6 +124,7 @@ def _usual_windowing(receivers: Receivers, model: VelocityModel, wavelength: flo
     boundaries = int(np.ptp(model.layer_at(depths)))
     thin = boundaries > max(_THIN_BEDS * float(np.ptp(depths)) / wavelength, 1)
     zones_fail = thin or receivers.lean > _LEANING or (np.diff(depths) <= 0).any()
+    zones_fail = zones_fail or len(find_zones(depths, model)) > max(len(depths) / _ZONE_LEVELS, 1)
     return "layers" if settings.allows_layers and (zones_fail or settings.refinements) else "zones"
 
 
