@@ -19,6 +19,7 @@ from vspsep_cli.survey.gather import Gather
 
 _MOSTLY_ON_Z = 0.3  # of the first arrival's energy; with less, dips and head waves may rightly reverse it
 _SAME_WAVEFORM = 0.8  # a correlation; a pick on the wrong lobe gives about -0.6
+_UPRIGHT = 45.0  # degrees of inclination, under which a steep ray runs down the hole
 _FEWEST_JUDGED = 4  # stations
 _FIRST_MOTION = 0.1  # of the largest lobe, for a lobe to be the first
 _SHARP_START = 0.6  # of the largest lobe; a smaller first one may be a zero-phase wavelet's side lobe
@@ -55,7 +56,7 @@ class UpwardFirstMotion(Diagnostic):
         )
 
 
-def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals) -> Gather:
+def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals, *, fixed_tool: bool) -> Gather:
     """The gather with z reversed where it is at odds with the other levels; itself if there are none such."""
     vertical = hodograms.motion[Component.Z] * hodograms.heading[:, None]
     moving = sum(energy(each) for name, each in hodograms.motion.items() if name.quantity is Quantity.PARTICLE_VELOCITY)
@@ -72,7 +73,9 @@ def with_upright_z(gather: Gather, hodograms: Hodograms, arrivals: FirstArrivals
     shapes = vertical[judged] / np.sqrt(energy(vertical[judged]))[:, None]
     waveform = np.linalg.svd(shapes, full_matrices=False)[2][0]
     waveform *= np.copysign(1, np.median(shapes @ waveform))
-    _check_downward(waveform, zero_phase=arrivals.zero_phase)
+    # A fixed tool's z lies along the hole, and a ray may run up a hole that leans towards the source.
+    if not fixed_tool or np.median((is_steep & (gather.stations.inclination < _UPRIGHT))[judged]):
+        _check_downward(waveform, zero_phase=arrivals.zero_phase)
 
     if not (odd := judged[_odd_ones(shapes @ waveform, is_steep[judged])]).size:
         return gather

@@ -122,7 +122,7 @@ def vote(
     arrivals = first_arrivals(gather)
     window = HodogramWindow.on_first_arrival(gather, arrivals, picks, settings.length)
     with held_back():  # `rotate` notes the same, once the votes are in
-        gather = with_upright_z(gather, Hodograms.of(gather, window), arrivals)
+        gather = with_upright_z(gather, Hodograms.of(gather, window), arrivals, fixed_tool=fixed_tool)
     return RollVotes.of(gather, window) if fixed_tool else Votes.of(gather, window)
 
 
@@ -130,7 +130,7 @@ def _to_radial(
     gather: Gather, window: HodogramWindow, arrivals: FirstArrivals, known: ToolAzimuths | None, fixed_tool: bool
 ) -> _Turned:
     hodograms, live = Hodograms.of(gather, window), gather[H1].live
-    if (upright := with_upright_z(gather, hodograms, arrivals)) is not gather:
+    if (upright := with_upright_z(gather, hodograms, arrivals, fixed_tool=fixed_tool)) is not gather:
         hodograms = Hodograms.of(upright, window)
     # A fixed tool's z is mixed into all three components, after which nothing could mend it.
     turned = _fixed(upright, window, known) if fixed_tool else _gimballed(gather, hodograms, known)

@@ -15,22 +15,26 @@ from vspsep_cli.methods.separation.estimates import Estimate, names_by_weight
 from vspsep_cli.methods.separation.events.split import Events
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.mirrored import Mirrored
-from vspsep_cli.methods.updown.scores import envelope, overlap
+from vspsep_cli.methods.updown.scores import decibels, envelope, overlap
 
 # The moveout fit's weight over the events' is the product of `Comparison.evidence`, each to its power.
 WEIGHT_POWERS = {
-    "constant": -0.72,
-    "moveout's doubt": -1.03,
-    "left by moveout": -0.49,
-    "left by events": 0.70,
-    "all left by events": 0.51,
+    "constant": 1.93,
+    "moveout's doubt": -0.97,
+    "windows apart": 0.39,
+    "left by moveout": -0.43,
+    "left by events": 0.71,
+    "all left by events": 0.16,
 }
 # The error's energy over the upgoing wave's is likewise that of `Comparison.signs_of_error`.
-ERROR_POWERS = {"constant": 0.61, "methods apart": 0.49, "windows apart": 0.35, "unexplained": 0.20, "crossed": 0.23}
+ERROR_POWERS = {"constant": 0.88, "methods apart": 0.46, "windows apart": 0.45, "unexplained": 0.18, "crossed": 0.22}
 
 # Of `Mirrored.wander`, over which the moveout fit loses all its weight. Flat layers seldom get there, but rock that
 # scatters does, and what the fit leaves out is then signal: a reflection added to a real survey kept 4 dB in it.
 _SCATTERED = (-11.5, -9.0)
+# It also loses it over this `wander`, which dipping beds give, if the events' windows agree by so many dB. Its steps
+# then take up its errors, so that it leaves nothing to show them.
+_DIPPING, _SURE = (-14.0, -12.0), (30.0, 36.0)
 _NEARBY = (7, 3.0)  # levels and periods, over which the upgoing power is the measure of what is left
 _FAINT = 3e-4  # of that power; any less that is left counts as this much
 _LEAST_SHARE = 0.05  # of the events in the mean, for judging their windows
@@ -56,7 +60,9 @@ class Comparison:
 
     @property
     def ceiling(self) -> float:
-        return float(np.interp(self.mirrored.wander, _SCATTERED, (1, 0)))
+        agreement = decibels(self.events.up, self.events.windows_apart)
+        misled = np.interp(self.mirrored.wander, _DIPPING, (0, 1)) * np.interp(agreement, _SURE, (0, 1))
+        return float(np.interp(self.mirrored.wander, _SCATTERED, (1, 0)) * (1 - misled))
 
     @cached_property
     def evidence(self) -> dict[str, Floats | float]:
@@ -69,6 +75,7 @@ class Comparison:
         return {
             "constant": np.e,
             "moveout's doubt": self.mirrored.doubt / (usual * upgoing.size),
+            "windows apart": self.events.windows_apart / (usual * upgoing.size),
             "left by moveout": by_moveout / nearby + _FAINT,
             "left by events": by_events / nearby + _FAINT,
             "all left by events": by_events.mean() / usual,

@@ -85,7 +85,8 @@ class Levels:
         return fft.irfft(spectra, band.length // factor)[:, : self.traces.shape[1]]
 
     def less(self, waves: Floats) -> Self:
-        return replace(self, traces=self.traces - waves)
+        """The bias is judged again, since a tube wave has a mean of its own."""
+        return replace(self, traces=unbiased(self.traces - waves))
 
     @property
     def along_hole(self) -> Floats:

@@ -17,6 +17,7 @@ from vspsep_cli.survey.gather import Gather, Traces
 _NODE_SPACING = 330.0  # m·Hz at the dominant frequency: a sixth of a wavelength at 2000 m/s
 _FEWEST_NODES = 48  # so that a short fibre still fills a separator's window
 _DENSER = 1.6  # times as many nodes, if those would lose waves
+_REGAINED = 0.35  # of that loss, the most that they may still lose
 _SLIGHT_LOSS = 2e-4  # of the recording's energy, which is some 25 dB under a usual upgoing wave
 _TIMES_SAMPLED = 400  # enough to judge that loss
 _QUIET = 0.1  # of the times, which are taken to hold noise alone
@@ -44,14 +45,16 @@ class Thinning:
         sampled = fullest.live_samples[:: fullest.live.sum() // _FEWEST_NODES + 1, None]
         period = gather.interval * dominant_period(sampled / np.float32(amplitude_scale(sampled)))
         stride = min(int(_NODE_SPACING * period / np.median(np.diff(places[levels]))), len(levels) // _FEWEST_NODES)
-        if stride >= 2 and cls._every(stride, levels, places)._loses_waves(fullest):
-            stride = round(stride / _DENSER)
+        if stride >= 2 and (lost := cls._every(stride, levels, places)._lost_waves(fullest)):
+            # Channels that differ in their coupling are lost at any stride.
+            denser = round(stride / _DENSER)
+            stride = denser if cls._every(denser, levels, places)._lost_waves(fullest) < _REGAINED * lost else stride
         return cls._every(stride, levels, places) if stride >= 2 else None
 
     @classmethod
     def _every(cls, stride: int, levels: Integers, places: Floats) -> Self:
         """Twice as dense at each end, where one-sided polynomials make errors that would pass for a reflector."""
-        count = len(levels) // stride
+        count = min(len(levels) // stride, len(levels) - 1)
         halves = [0.5, 1.5, count - 1.5, count - 0.5] if stride > 2 else []
         nodes = levels[np.rint(np.union1d(np.arange(count + 1), halves) * (len(levels) - 1) / count).astype(int)]
         return cls(nodes, _lagrange_matrix(places[nodes], np.clip(places, *places[nodes[[0, -1]]])))
@@ -65,14 +68,15 @@ class Thinning:
         """(node, time) to (station, time)."""
         return self.interpolation @ samples
 
-    def _loses_waves(self, traces: Traces) -> bool:
-        """As it does slow S waves and thin beds. Noise is lost too, but evenly over time."""
+    def _lost_waves(self, traces: Traces) -> float:
+        """Their power, as of slow S waves and thin beds, or 0 if it is slight. Noise is lost too, but at all times."""
         samples = traces.samples[:, :: traces.samples.shape[1] // _TIMES_SAMPLED + 1]
         samples = samples * np.float32(1 / amplitude_scale(samples))
         left = samples - self.restored(self._least_squares(samples, traces.live.astype(np.float32)))
         power = np.square(left[traces.live]).mean(axis=0)
         noise = np.quantile(power, _QUIET)
-        return bool(power.mean() - noise > max(noise, _SLIGHT_LOSS * np.square(samples).mean()))
+        lost = float(power.mean() - noise)
+        return lost if lost > max(noise, _SLIGHT_LOSS * np.square(samples).mean()) else 0.0
 
     def _fitted(self, traces: Traces) -> Traces:
         if not traces.live.any():

@@ -123,7 +123,7 @@ def _usual_windowing(receivers: Receivers, model: VelocityModel, wavelength: flo
     depths = receivers.depths
     boundaries = int(np.ptp(model.layer_at(depths)))
     thin = boundaries > max(_THIN_BEDS * float(np.ptp(depths)) / wavelength, 1)
-    zones_fail = thin or receivers.lean > _LEANING or (np.diff(depths) <= 0).any()
+    zones_fail = thin or receivers.lean > _LEANING or bool((np.diff(depths) <= 0).any())
     zones_fail = zones_fail or len(find_zones(depths, model)) > max(len(depths) / _ZONE_LEVELS, 1)
     return "layers" if settings.allows_layers and (zones_fail or settings.refinements) else "zones"
 
