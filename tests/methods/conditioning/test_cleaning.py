@@ -15,6 +15,7 @@ from vspsep_cli.methods.conditioning.settings import CleanSettings
 from vspsep_cli.methods.modelling.imperfections import turned
 from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.signal.sweeps import linear_sweep
+from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.config.troubles import Troubles
 
 
@@ -154,6 +155,29 @@ def test_free_casing_on_aliased_levels_with_its_own_size_on_each_and_an_echo_fro
     rows = zip(result.table["depth"], result.table["trouble"], strict=True)
     assert [depth for depth, trouble in rows if trouble == "casing"] == list(good.depths[:9])
     assert decibels(samples_of(result.noise), samples - samples_of(good)) > 23
+
+
+@pytest.mark.parametrize("spacing", [5.0, 10.0])
+def test_the_rocks_direct_wave_is_kept_on_free_casing_shorter_than_its_wavelength(spacing):
+    good, up = well(count=40, spacing=spacing)
+    result = cleaned(spoiled(good, casing=0.15))
+    assert troubles_in(result) == {"casing"}
+    assert margin(result.cleaned, good, up) > 12
+
+
+def test_a_burst_on_the_first_arrival_of_a_ringing_level():
+    good, up = well()
+    samples = samples_of(spoiled(good, 1, ringing_levels=0.01)).copy()
+    (row,) = np.flatnonzero((samples - samples_of(good)).any(axis=1))
+    samples[row] += noise(TIMES.shape, 0.6) * np.exp(-np.square((TIMES - good.depths[row] / 2400) / 0.07))
+    assert margin(cleaned(with_samples(good, samples)).cleaned, good, up) > 12
+
+
+def test_a_faint_click_far_above_the_band_does_not_make_swell_of_an_early_arrival():
+    depths = 120 + 5.0 * np.arange(20)
+    samples = pulses(depths / 2400, Ricker(18.0)) + 0.01 * np.sin(2 * np.pi * 18 * TIMES + depths[:, None])
+    samples[np.arange(20), (depths / 2400 / INTERVAL).astype(int)] += 0.01
+    assert not troubles_in(cleaned(gather_of(depths, z=samples), hum=False, spikes=False))
 
 
 def soft_bed_in_a_coda():

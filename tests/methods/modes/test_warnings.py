@@ -10,6 +10,7 @@ from benchmarks.surveys import offset_survey
 from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.methods.modes import fk_polarisation
 from vspsep_cli.methods.modes.cg_radon import split as cg_radon
+from vspsep_cli.methods.modes.settings import RadonSettings
 from vspsep_cli.methods.modes.tube_waves import tube_by_polarisation
 from vspsep_cli.methods.parts import ExpectedScore
 from vspsep_cli.methods.separation.levels import Levels
@@ -78,3 +79,16 @@ def test_a_clean_gather_is_not_warned_of(separator, name):
     score, warned = outcome(separator, 2, name)
     assert score > 18
     assert not warned
+
+
+def test_zones_of_a_few_levels_give_way_to_layers_and_flatter_less_if_they_are_asked_for():
+    survey = offset_survey(
+        3, offsets=(300.0,), levels=24, first=800.0, spacing=25.0, samples=400, interval=0.004, peak=20.0
+    )
+    results = [
+        cg_radon.split_modes(survey.shot.total, RadonSettings(windowing=each), velocities=survey.earth)
+        for each in (None, "zones")
+    ]
+    usual, zoned = (decibels(each.p_up["p"].samples, survey.shot.p_up["p"].samples) for each in results)
+    assert usual > zoned + 2
+    assert results[0].expected["p_up"] < usual + 5 and results[1].expected["p_up"] < zoned + 5

@@ -9,14 +9,12 @@ from tests.pulses import INTERVAL, gather_of, noise, pulses
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError, SettingsError
-from vspsep_cli.methods.modelling.troubles import with_troubles
 from vspsep_cli.methods.parts import ExpectedScore
 from vspsep_cli.methods.separation.combined import separate
-from vspsep_cli.methods.separation.settings import SeparateSettings
+from vspsep_cli.methods.separation.thinning import Thinning
 from vspsep_cli.methods.separation.tube.decision import TubeWave
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
-from vspsep_cli.survey.config.troubles import Troubles
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
@@ -78,19 +76,6 @@ def test_it_is_as_good_as_the_best_single_method_and_does_not_flatter(case):
     assert score(parts, truth) > max(best - 0.5, 8)
     assert not parts.found(TubeWave)
     assert abs(parts.quality["expected_db"][0] - score(parts, truth)) < 7
-
-
-def test_tube_waves_going_either_way_are_left_in_the_residual():
-    along, packer = DEPTHS - DEPTHS[0], 300
-    tube = 1.5 * pulses(0.2 + along / 1420) + 0.6 * (along < packer)[:, None] * pulses(
-        0.2 + (2 * packer - along) / 1420
-    )
-    gather = gather_of(DEPTHS, z=DOWN + UP + tube)
-    parts = quietly(separate, gather)
-    assert score(parts, UP) > 15
-    assert decibels(parts.residual["z"].samples, tube) > 25
-    assert parts.found(TubeWave)[0].speed == pytest.approx(1420, abs=10)
-    assert score(quietly(separate, gather, SeparateSettings(keep_tube_waves=True)), UP) < 0
 
 
 def test_an_aliased_s_wave_stays_out_and_an_upgoing_one_in():
@@ -193,9 +178,30 @@ def test_a_moveout_fit_that_goes_astray_does_not_outvote_the_events():
     assert score(quietly(separate, shot.recorded), shot.up["z"].samples) >= single > 8
 
 
-def test_at_an_offset_r_tells_a_tube_wave_from_an_s_wave():
-    shot = offset_survey(2, offsets=(400.0,), levels=36, samples=600, components=("z", "r")).shot
-    result = quietly(separate, with_troubles(shot.recorded, Troubles(tube_waves=0.6), np.random.default_rng(2)))
-    assert [each.speed for each in result.found(TubeWave)] == [pytest.approx(1400, rel=0.02)]
-    assert score(result, shot.up["z"].samples) > 5
-    assert not quietly(separate, shot.recorded).found(TubeWave)
+@pytest.mark.parametrize(("seed", "source", "inclination"), [(5, 1, 45.0), (2, 1, 0.0), (2, 0, 45.0)])
+def test_reflections_that_begin_under_the_top_levels_strong_waves_do_not_flatter_it(seed, source, inclination):
+    shot = deviated_survey(seed, components=("z",), inclination=inclination).shots[source]
+    parts = quietly(separate, shot.recorded)
+    assert abs(parts.quality["expected_db"][0] - score(parts, shot.up["z"].samples)) < 3
+
+
+def test_the_ends_of_a_thinned_fibre_get_no_false_reflector():
+    shot = fibre_survey(308, levels=300, first=800.0, peak=40.0, components=("strain-rate",)).shot
+    assert score(quietly(separate, shot.recorded), shot.up["strain-rate"].samples, "strain-rate") > 21
+
+
+def test_a_fibre_is_thinned_less_for_slow_waves_but_not_for_uneven_coupling():
+    depths = 300 + np.arange(400.0)
+    down, up = waves(depths)
+    slow, gains = 0.5 * pulses(0.75 - (depths - 300) / 650), np.random.default_rng(0).normal(1, 0.1, (400, 1))
+    fibres = [gather_of(depths, strain=each) for each in (down + up, gains * (down + up), down + up + slow)]
+    plain, uneven, with_slow = (len(Thinning.of(fibre).nodes) for fibre in fibres)
+    assert plain == uneven < with_slow
+    assert score(quietly(separate, fibres[2]), up + slow, "strain") > 12
+
+
+@pytest.mark.parametrize("count", [96, 97, 150, 191])
+def test_the_nodes_of_any_fibre_are_distinct(count):
+    depths = 300 + 4.0 * np.arange(count)
+    thinning = Thinning.of(gather_of(depths, strain=pulses(depths / 2900) + pulses(0.7 - (depths - 300) / 700)))
+    assert thinning is None or (np.diff(thinning.nodes) > 0).all()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from vspsep_cli.errors import SettingsError
 from vspsep_cli.options import Number, Settings, Switch, setting
 
 
@@ -19,3 +20,7 @@ class SeparateSettings(Settings):
         otherwise="found in each gather",
         metavar="M/S",
     )
+
+    def check(self) -> None:
+        if self.keep_tube_waves and self.tube_velocity:
+            raise SettingsError("`tube_velocity=` takes tube waves out and `keep_tube_waves=` leaves them in; give one")
