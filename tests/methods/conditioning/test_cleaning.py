@@ -165,6 +165,13 @@ def test_the_rocks_direct_wave_is_kept_on_free_casing_shorter_than_its_wavelengt
     assert margin(result.cleaned, good, up) > 12
 
 
+@pytest.mark.parametrize("share", [0.85, 0.93, 0.97])
+def test_casing_that_ends_near_the_last_level_is_no_fault(share):
+    good, up = well(count=16)
+    recorded = spoiled(good, casing=share)
+    assert margin(cleaned(recorded).cleaned, good, up) >= margin(recorded, good, up) - 0.5
+
+
 def test_a_burst_on_the_first_arrival_of_a_ringing_level():
     good, up = well()
     samples = samples_of(spoiled(good, 1, ringing_levels=0.01)).copy()

@@ -95,8 +95,9 @@ def test_a_direct_s_wave_in_uniform_soft_rock_stays_downgoing():
 def test_the_user_is_asked_of_an_upgoing_wave_that_could_be_either():
     echo = 0.3 * pulses(0.85 - ALONG / 1400)
     gather = in_uniform_rock(2 * pulses(DEPTHS / 1400) + echo)
-    (warning,) = warnings_of(quietly(separate, gather))
-    assert "tube_velocity" in warning
+    undecided = quietly(separate, gather)
+    assert "tube_velocity" in warnings_of(undecided)[0]
+    assert undecided.quality["expected_db"][0] < score(undecided, UP) + 3
     for settings, truth in (({"keep_tube_waves": True}, UP + echo), ({"tube_velocity": 1380.0}, UP)):
         parts = quietly(separate, gather, SeparateSettings(**settings))
         assert score(parts, truth) > 12

@@ -34,7 +34,7 @@ class RadonSettings(Settings):
         None,
         "layers carries the waves through the boundaries of `velocities` in running windows. The others take each "
         "window as uniform: running ones that stop at the major breaks, or that cross them, or one for all levels.",
-        otherwise="layers in thin beds and deviated wells, and zones otherwise",
+        otherwise="layers in thin beds, short zones and deviated wells, and zones otherwise",
     )
     window: int | None = setting(
         Whole(3, 1000),

@@ -57,7 +57,7 @@ def _ahead_of_the_rock(traces: WorkingTraces) -> Mask | None:
     slow_times = traces.along / _SLOW_ROCK / traces.interval
     jumps = np.diff(onsets - slow_times)
     foot = int(jumps.argmax()) + 1
-    if foot < SHORTEST_SPAN or jumps[foot - 1] < _AHEAD * traces.period:
+    if not SHORTEST_SPAN <= foot <= len(onsets) - _SIDE or jumps[foot - 1] < _AHEAD * traces.period:
         return None
     # A weak first arrival that sinks under the threshold makes such a jump too, but it runs on below.
     ahead = power[:, : max(int((onsets[foot] - traces.period) / block), 1)].sum(axis=1)

@@ -39,6 +39,11 @@ class TubeOrSWave(Diagnostic):
     share: float
 
     @property
+    def score_if_tube_wave(self) -> float:
+        """In dB, the most that the upgoing wave then deserves; infinite if the share is slight."""
+        return np.inf if self.share < _NOTICEABLE else float(10 * np.log10(max(1 / self.share - 1, 0.01)))
+
+    @property
     def warning(self) -> str | None:
         if self.share < _NOTICEABLE:
             return None
@@ -69,8 +74,8 @@ def split_without_tube_waves(
     waves = tube_waves(levels, tube.slowness)
     if not s_waves_likely and _share(waves, found.up) > _MORE_THAN_S:
         return _without(tube, waves, name, levels)
-    note(TubeOrSWave(name, round(1 / tube.slowness), _share(waves, found.up)))
-    return found, None
+    note(doubt := TubeOrSWave(name, round(1 / tube.slowness), _share(waves, found.up)))
+    return replace(found, decibels=min(found.decibels, doubt.score_if_tube_wave)), None
 
 
 def _without(tube: Tube, waves: Floats, name: Component, levels: Levels) -> tuple[Estimate, Floats]:
