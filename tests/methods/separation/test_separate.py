@@ -91,6 +91,10 @@ def test_noise_is_not_drawn_as_reflections():
     assert "largely wrong" in warnings_of(parts)[0]
 
 
+def test_what_leaks_from_a_perfect_direct_wave_is_not_praised():
+    assert quietly(separate, gather_of(DEPTHS, z=DOWN)).quality["expected_db"][0] < 3
+
+
 def test_noise_alone_is_warned_of():
     assert warnings_of(quietly(separate, gather_of(DEPTHS, z=noise(DOWN.shape, 1))))
 

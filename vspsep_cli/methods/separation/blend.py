@@ -37,6 +37,7 @@ _SCATTERED = (-11.5, -9.0)
 _DIPPING, _SURE = (-14.0, -12.0), (30.0, 36.0)
 _NEARBY = (7, 3.0)  # levels and periods, over which the upgoing power is the measure of what is left
 _FAINT = 3e-4  # of that power; any less that is left counts as this much
+_LEAKAGE = 1e-6  # of the downgoing energy, which gets into `up` even from an ideal gather
 _LEAST_SHARE = 0.05  # of the events in the mean, for judging their windows
 
 
@@ -44,8 +45,9 @@ def blend(levels: Levels, mirrored: Mirrored, events: Events) -> Estimate:
     comparison = Comparison(levels, mirrored, events)
     weight = comparison.weight(WEIGHT_POWERS)
     down, up, share = comparison.mean(weight)
-    error = _log_product(comparison.signs_of_error(down, up, share), ERROR_POWERS)
-    return Estimate(names_by_weight(events, mirrored, share), down, up, float(-10 * error / np.log(10)))
+    error = _energy(up) * np.exp(_log_product(comparison.signs_of_error(down, up, share), ERROR_POWERS))
+    score = decibels(up, float(error) + _LEAKAGE * _energy(down))
+    return Estimate(names_by_weight(events, mirrored, share), down, up, score)
 
 
 @dataclass(frozen=True)
