@@ -18,6 +18,7 @@ from vspsep_cli.survey.stations import Stations
 _STEEP_RAY = 0.2  # offset over depth, under which a source sends no S wave to speak of along the hole
 _MINOR = 0.1  # of the energy of the strongest component that measures the same quantity
 ACROSS_THE_HOLE = (Component.R, Component.T, Component.H1, Component.H2, Component.S, Component.NORMAL_TO_RAY)
+REFLECTED = 0.05  # of a wave's power, the most that a reflection which begins under it is likely to have
 _SLOW_ROCK = 1 / 1900  # s/m, past which its P waves may pass for tube waves
 _BY_CHANCE = 0.2  # the share of noise that seems to be upgoing waves
 # The coherent share of `up`, and the score that it went with on modelled surveys, clean and troubled.

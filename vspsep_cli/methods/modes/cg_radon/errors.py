@@ -15,7 +15,7 @@ from vspsep_cli.methods.modes.motion import Motion
 from vspsep_cli.methods.modes.recording import Recording
 from vspsep_cli.methods.modes.scores import by_output, decibels, energy, without
 from vspsep_cli.methods.modes.tube_waves import tube_waves_in
-from vspsep_cli.methods.updown.scores import envelope, overlap
+from vspsep_cli.methods.updown.scores import REFLECTED, envelope, overlap
 from vspsep_cli.signal.spacing import usual_spacing
 
 # An output's error for each unit of energy of the noise, of the misfit, and of what refined layers scatter.
@@ -29,7 +29,6 @@ _OF_TUBE_WAVES = {"p": 1.3, "p_down": 1.3, "s": 0.5, "s_down": 0.5, "p_up": 0.1,
 _MISPLACED = 1.5  # times the error seen beside a misplaced boundary, since that error swells the output too
 # These three were fitted to ninety more gathers, most of them free of noise.
 _CROSSED = {"p_up": 0.2, "s_up": 0.2, "z_up": 0.11, "r_up": 0.11}  # of an output's energy where it meets others
-_REFLECTED = 0.05  # of the recording's power, the most that counts as such
 _SHORT_ZONE = 0.002  # of a zone's energy, over the square of its count of levels
 _LEAKAGE = 1e-5  # of all the energy, and
 _BEST = 3e-4  # of an output's own, are wrong even in an ideal gather
@@ -65,7 +64,7 @@ def expected_scores(
     misplaced = misplacement_errors(motion, recording, velocities, unexplained[:, 2], waves, layered=layered)
 
     period = 1 / (recording.signal.mean_frequency * motion.gather.interval)
-    reflected = _REFLECTED * envelope(motion.samples, period).sum(axis=1)
+    reflected = REFLECTED * envelope(motion.samples, period).sum(axis=1)
     level_energies = np.square(motion.samples, dtype=float).sum(axis=(1, 2))
     sizes = blended(windows, [np.full(len(each.receivers), len(each.receivers), np.float32) for each in windows])
     in_short_zones = 0.0 if layered else _SHORT_ZONE * float(np.sum(level_energies / sizes**2))

@@ -72,9 +72,10 @@ def split_without_tube_waves(
     if tube is None:
         return found, None
     waves = tube_waves(levels, tube.slowness)
-    if not s_waves_likely and _share(waves, found.up) > _MORE_THAN_S:
+    share = _share(waves, found.up)
+    if not s_waves_likely and share > _MORE_THAN_S:
         return _without(tube, waves, name, levels)
-    note(doubt := TubeOrSWave(name, round(1 / tube.slowness), _share(waves, found.up)))
+    note(doubt := TubeOrSWave(name, round(1 / tube.slowness), share))
     return replace(found, decibels=min(found.decibels, doubt.score_if_tube_wave)), None
 
 

@@ -59,7 +59,7 @@ def direct_waves(levels: Levels, traces: Floats) -> Floats:
     return sizes * Moveout.of(levels, levels.arrival, 2 * levels.usual_slope).median(traces / sizes)
 
 
-def first_arrivals(levels: Levels) -> Floats:
+def direct_arrivals(levels: Levels) -> Floats:
     """The direct waves alone. Later on, a median along their moveout takes much of a tube wave too."""
     direct = direct_waves(levels, levels.traces)
     if levels.arrival is not None:
@@ -72,7 +72,7 @@ def direct_s_wave(levels: Levels, tube_slowness: float) -> Floats:
     """The strongest event that is no tube wave, and whose moveout is that of the first breaks, stretched."""
     if levels.arrival is None or lacks_s_waves(levels.stations):
         return np.zeros_like(levels.traces)
-    period, rest = levels.period / levels.interval, levels.traces - first_arrivals(levels)
+    period, rest = levels.period / levels.interval, levels.traces - direct_arrivals(levels)
     tube = Moveout.of(levels, tube_slowness * levels.along_hole, 0)
     flat = tube.flattened(rest)
     traces = tube.restored(flat - np.median(flat, axis=0))

@@ -10,7 +10,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.running import running_median
 from vspsep_cli.methods.separation.levels import Levels
-from vspsep_cli.methods.separation.tube.medians import first_arrivals
+from vspsep_cli.methods.separation.tube.medians import direct_arrivals
 from vspsep_cli.methods.separation.tube.reaches import Spectra, best_reaches
 from vspsep_cli.methods.updown.coherence import TUBE_SPEEDS
 from vspsep_cli.methods.updown.scores import lacks_s_waves
@@ -45,7 +45,7 @@ def found_tube(levels: Levels) -> Tube | None:
     count = len(levels.traces)
     if count < _FEWEST_LEVELS:
         return None
-    direct = first_arrivals(levels)
+    direct = direct_arrivals(levels)
     runs = np.array_split(np.arange(count), -(-count // _SCANNED_LEVELS))
     scans = sorted((_Scan.of(levels, direct, run) for run in runs), key=lambda scan: -scan.size)
     return next((tube for scan in scans if (tube := scan.tube())), None)

@@ -12,8 +12,15 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from vspsep_cli.core.arrays import Floats, Integers
 from vspsep_cli.core.running import running_median
 from vspsep_cli.methods.separation.levels import Levels
-from vspsep_cli.methods.separation.tube.medians import Moveout, direct_s_wave, direct_waves, first_arrivals, reflections
+from vspsep_cli.methods.separation.tube.medians import (
+    Moveout,
+    direct_arrivals,
+    direct_s_wave,
+    direct_waves,
+    reflections,
+)
 from vspsep_cli.methods.separation.tube.reaches import Spectra, best_reaches
+from vspsep_cli.methods.updown.moveout.alignment import unclipped
 from vspsep_cli.methods.updown.scores import envelope
 from vspsep_cli.signal.band import Band, phasors
 from vspsep_cli.signal.opposed_waves import opposed_waves
@@ -32,20 +39,23 @@ _SAME_SLOWNESS = 0.01  # a change for which the medians are not taken again
 def tube_waves(levels: Levels, slowness: float) -> Floats:
     """(level, time). The `slowness` is in s/m along the hole, and need only be about right."""
     levels = levels.less(direct_s_wave(levels, slowness))  # reaches would chop it up
+    later = levels.traces - direct_arrivals(levels)
     for _ in range(_ROUNDS):
-        zoned, left = _in_their_zone(levels, slowness)
+        zoned, left = _in_their_zone(levels, later, slowness)
         tried, (slowness, borders) = slowness, _reaches(levels, zoned, left, slowness)
         if abs(slowness / tried - 1) < _SAME_SLOWNESS:
             break
     return np.vstack([_in_reach(levels, zoned, slice(*ends), slowness) for ends in pairwise(borders)])
 
 
-def _in_their_zone(levels: Levels, slowness: float) -> tuple[Floats, Floats]:
-    """The recording less its P waves, faded out away from the tube waves; and what medians leave of all three."""
+def _in_their_zone(levels: Levels, rest: Floats, slowness: float) -> tuple[Floats, Floats]:
+    """The recording less its P waves, faded out away from the tube waves; and what medians leave of all three.
+
+    The `rest` is the recording less its direct arrivals.
+    """
     apart = slowness - levels.usual_slope
     ways = [Moveout.of(levels, sign * slowness * levels.along_hole, apart) for sign in (1, -1)]
     down = up = reflected = np.zeros_like(levels.traces)
-    rest = levels.traces - first_arrivals(levels)
     for _ in range(_ROUNDS):
         down = _standing_out(levels, ways[0], rest - up)
         up = _standing_out(levels, ways[1], rest - down)
@@ -89,7 +99,7 @@ def _in_reach(levels: Levels, traces: Floats, reach: slice, slowness: float) -> 
     """Least squares, and then stacks in which a sample counts for little where another wave crosses it."""
     traces, delays = traces[reach], slowness * (levels.along_hole[reach] - levels.along_hole[reach].mean())
     band = Band.whole(traces.shape[1], levels.interval, padding=float(np.ptp(delays)) + 2 * levels.period)
-    padded = Band(band.interval, band.length, band.length, band.count)
+    padded = unclipped(band)
     shifts = phasors(np.multiply.outer([-delays, delays], band.frequencies))  # (way, level, frequency)
     waves = opposed_waves(band.forward(traces), shifts[1])
 
