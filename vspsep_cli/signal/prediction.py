@@ -30,11 +30,27 @@ def burg(series: Complexes, order: int) -> tuple[Complexes, Complexes]:
 
 
 def interpolation_errors(series: Complexes, order: int) -> Complexes:
-    """How far each row is from what the rows on both sides of it predict. The end rows have one side only."""
-    error_filter, errors = burg(series, order)
-    padded = np.pad(errors, ((order, order), (0, 0)))
-    both_ways = sum(weights.conj() * padded[lag : lag + len(series)] for lag, weights in enumerate(error_filter))
-    return both_ways / np.sum(np.square(np.abs(error_filter)), axis=0)
+    """How far each row is from what the rows on both sides of it predict.
+
+    The first rows have too few before them, so there the filter runs the other way.
+    """
+    error_filter, forward = burg(series, order)
+    first_rows = series[: 2 * order][::-1].conj()
+    backward = np.sum([weights * first_rows[order - lag :][:order] for lag, weights in enumerate(error_filter)], axis=0)
+    return np.concatenate([_matched(backward, error_filter)[::-1].conj(), _matched(forward, error_filter)])
+
+
+def _matched(errors: Complexes, error_filter: Complexes) -> Complexes:
+    """The errors that a wrong row causes in itself and in the rows after it, gathered back into it.
+
+    The last rows have fewer after them. They are scaled so that a wrong one still has more than its neighbours.
+    """
+    count, order = len(errors), len(error_filter) - 1
+    gathered = np.zeros_like(errors)
+    for lag, weights in enumerate(error_filter[:count]):
+        gathered[: count - lag] += weights.conj() * errors[lag:]
+    gains = np.cumsum(np.square(np.abs(error_filter)), axis=0)
+    return gathered / np.sqrt(gains[-1] * gains[np.minimum(np.arange(count)[::-1], order)])
 
 
 def predicted(series: Complexes, count: int) -> Complexes:

@@ -180,6 +180,42 @@ def test_a_burst_on_the_first_arrival_of_a_ringing_level():
     assert margin(cleaned(with_samples(good, samples)).cleaned, good, up) > 12
 
 
+def with_bursts(gather, times_by_row):
+    samples = samples_of(gather).copy()
+    for row, time in times_by_row.items():
+        samples[row] += noise(TIMES.shape, 0.4, seed=row) * np.exp(-np.square((TIMES - time) / 0.04))
+    return with_samples(gather, samples)
+
+
+@pytest.mark.parametrize(
+    ("count", "spacing", "on_the_arrival", "later"),
+    [
+        pytest.param(30, 12.0, [14], [3, 11, 17, 26], id="among loud bursts"),
+        pytest.param(30, 12.0, [0], [], id="top level"),
+        pytest.param(30, 12.0, [2], [], id="third level"),
+        pytest.param(30, 12.0, [29], [], id="last level"),
+        pytest.param(30, 12.0, [14, 15], [], id="two together"),
+        pytest.param(12, 12.0, [6], [], id="few levels"),
+        pytest.param(90, 4.0, [40], [], id="dense levels"),
+        pytest.param(18, 20.0, [9], [], id="coarse levels"),
+    ],
+)
+def test_bursts_on_the_first_arrival(count, spacing, on_the_arrival, later):
+    good, up = well("z", count, spacing)
+    recorded = with_bursts(good, {row: good.depths[row] / 2400 for row in on_the_arrival} | dict.fromkeys(later, 0.6))
+    result = cleaned(recorded)
+    assert {each.row for each in result.findings["z"]} == {*on_the_arrival, *later}
+    assert margin(result.cleaned, good, up) > margin(recorded, good, up) + 15
+
+
+@pytest.mark.parametrize("row", [0, 1, 14, 29])
+def test_a_level_that_is_only_stronger_and_later_holds_no_burst(row):
+    good, _ = well()
+    samples = samples_of(good).copy()
+    samples[row] = 1.6 * np.roll(samples[row], 1)
+    assert not troubles_in(cleaned(with_samples(good, samples)))
+
+
 def test_a_faint_click_far_above_the_band_does_not_make_swell_of_an_early_arrival():
     depths = 120 + 5.0 * np.arange(20)
     samples = pulses(depths / 2400, Ricker(18.0)) + 0.01 * np.sin(2 * np.pi * 18 * TIMES + depths[:, None])

@@ -5,64 +5,83 @@ from functools import partial
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from vspsep_cli.core.arrays import Floats, Integers, Mask
-from vspsep_cli.methods.conditioning.repairs.neighbours import (
-    SLOWEST,
-    errors_of_interpolation,
-    is_dense,
-    nearest,
-    predicted,
-    turns_alike,
-)
-from vspsep_cli.methods.conditioning.repairs.working import (
-    TINY,
-    Finding,
-    Trouble,
-    WorkingTraces,
-    background,
-    block_power,
-    resolution,
-    running_power,
-    runs,
-)
+from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.methods.conditioning.repairs.mending import FAINT, SPINNING, Predicted
+from vspsep_cli.methods.conditioning.repairs.neighbours import SLOWEST, errors_of_interpolation, turns_alike
+from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, WorkingTraces, block_power
 from vspsep_cli.signal.trends import neighbourhoods
 
 _COMPARED = 7  # levels, with the one that is judged
 _LOUD = 12.0  # times the power of the second strongest of the others
-_SPINNING = 3.0  # times that, where they may face away from the wave
-_FAINT = 1e-5  # of their peak power; a burst ten times as strong still does no harm
 # A burst that falls on a strong wave is not loud, but it is out of step with the other levels.
 _STEP_ORDER = 5  # of the filter along the levels that shows this
-_FEWEST_IN_STEP = 20  # levels, to learn that filter from
+_LEVELS_PER_ORDER = 4  # that it takes to learn such a filter
 _OUT_OF_STEP = 6.0  # times the median of that filter's errors on the other levels
 _NOTICEABLE = 0.02  # the least error, over the power of the wave
+_AS_WELL = 0.1  # of the worst level's error; a level with more at that time may hold a burst too
+_FLANK = 3.5  # level spacings, within which two levels on each side must then be left to predict from
 _MOST_FALSE_ALARMS = 3  # among such levels, the worst first, after which no more time is spent on them
-_OWN_ERROR = 20.0  # times the error with which the levels on both sides are predicted, which then shows a burst
-_UNEXPLAINED = 3.0  # times the expected error of the prediction: where a burst starts and ends
-_BEST_PREDICTION = 0.01  # the least error that is expected of it, over the neighbours' power
-_FAIR_PREDICTION = 0.05  # the most, unless the neighbours are predicted as poorly
 
 
 def repair_bursts(traces: WorkingTraces) -> list[Finding]:
-    length, block = traces.samples.shape[1], round(traces.period)
     if not traces.is_array:
         return []
-    power = block_power(traces.samples, block)
+    block = round(traces.period)
     usual = _among_others(traces, traces.with_partner(partial(block_power, size=block)))[:, -2][traces.level]
-    loud = _loud(traces, power, usual)
-    out_of_step = _out_of_step(traces, usual, np.count_nonzero(loud, axis=1) == 0)
-    doubtful = np.argsort(-out_of_step.max(axis=1))[: np.count_nonzero(out_of_step.max(axis=1) > 1)]
-    usable, findings = np.count_nonzero(loud | (out_of_step > 1), axis=1) == 0, []
-    false_alarms = 0
-    for row in [*np.flatnonzero(loud.any(axis=1)).tolist(), *doubtful.tolist()]:
-        sure, likely = (np.repeat(blocks, block)[:length] for blocks in (loud[row], out_of_step[row] > 1))
-        spans = _mend(traces, row, sure, likely, usable)
-        findings += [Finding(Trouble.BURST, row, span.start, span.stop - 1) for span in spans]
+    # The loud ones go first, since they put the levels around them out of step.
+    return _repair_loud(traces, usual) + _repair_out_of_step(traces, usual)
+
+
+def _repair_loud(traces: WorkingTraces, usual: Floats) -> list[Finding]:
+    loud = _loud(traces, block_power(traces.samples, round(traces.period)), usual)
+    usable, findings = np.count_nonzero(loud, axis=1) == 0, []
+    for row in np.flatnonzero(~usable).tolist():
+        if level := Predicted.of(traces, row, usable):
+            findings += level.mend(_by_sample(traces, loud[row]))
         usable[row] = True
-        false_alarms += not spans and not sure.any()
-        if false_alarms == _MOST_FALSE_ALARMS:
-            break
     return findings
+
+
+def _repair_out_of_step(traces: WorkingTraces, usual: Floats) -> list[Finding]:
+    """The worst level first, and then the search afresh, since one burst hides another."""
+    order = min(len(usual) // _LEVELS_PER_ORDER, _STEP_ORDER)
+    if order < 2 or len(usual) > traces.level[-1] + 1:
+        return []
+    errors, untried = _errors(traces, order), np.ones(len(usual), bool)
+    findings, false_alarms = list[Finding](), 0
+    while false_alarms < _MOST_FALSE_ALARMS:
+        out_of_step = _out_of_step(traces, errors, usual) * untried[:, None]
+        doubtful, row = out_of_step > 1, int(out_of_step.max(axis=1).argmax())
+        if not doubtful.any():
+            break
+        untried[row], usable = False, np.count_nonzero(doubtful, axis=1) == 0
+        mended = _mended_if_confirmed(traces, row, doubtful[row], usable)
+        if not mended and (second := _second_burst(traces, row, errors @ doubtful[row], usable)) is not None:
+            usable[second] = False
+            mended = _mended_if_confirmed(traces, row, doubtful[row], usable)
+        if mended:
+            findings += mended
+            errors = _errors(traces, order)
+        else:
+            false_alarms += 1
+    return findings
+
+
+def _mended_if_confirmed(traces: WorkingTraces, row: int, doubtful: Mask, usable: Mask) -> list[Finding]:
+    level = Predicted.of(traces, row, usable)
+    return level.mend(level.confirmed(_by_sample(traces, doubtful))) if level else []
+
+
+def _second_burst(traces: WorkingTraces, row: int, errors: Floats, usable: Mask) -> int | None:
+    """The next worst level, if it may hold a burst that hides this one, and the prediction can spare it."""
+    second = int((errors * usable).argmax())
+    steps = (traces.along[usable & (np.arange(len(usable)) != second)] - traces.along[row]) / traces.spacing
+    is_flanked = all(np.count_nonzero((side > 0) & (side < _FLANK)) >= 2 for side in (steps, -steps))
+    return second if is_flanked and errors[second] > _AS_WELL * errors[row] else None
+
+
+def _by_sample(traces: WorkingTraces, blocks: Mask) -> Mask:
+    return np.repeat(blocks, round(traces.period))[: traces.samples.shape[1]]
 
 
 def _among_others(traces: WorkingTraces, power: Floats) -> Floats:
@@ -79,59 +98,29 @@ def _loud(traces: WorkingTraces, power: Floats, usual: Floats) -> Mask:
     strongest = usual.max(axis=1) + TINY
     # A level that is louder from end to end has a gain of its own, which is no burst.
     gains = np.maximum(np.minimum(np.median(power / (usual + TINY), axis=1), power.max(axis=1) / strongest), 1)
-    limit = _LOUD * (gains[:, None] * usual + _FAINT * strongest[:, None])
+    limit = _LOUD * (gains[:, None] * usual + FAINT * strongest[:, None])
     if traces.may_spin and traces.partner is None:
-        limit *= _SPINNING
+        limit *= SPINNING
     # Waves along the surface, and the source's near field, do die away from one level to the next.
     shallow = traces.stations.depth < np.nan_to_num(traces.stations.source_depth) + traces.wavelength
     return (power > limit) & ~(shallow & (traces.level < 2))[:, None]
 
 
-def _out_of_step(traces: WorkingTraces, usual: Floats, searched: Mask) -> Floats:
-    """Over 1 in the blocks that are."""
-    if is_dense(traces) or not _FEWEST_IN_STEP <= len(usual) == traces.level[-1] + 1:
-        return np.zeros(usual.shape)
+def _errors(traces: WorkingTraces, order: int) -> Floats:
+    """(level, block): the power that a filter along the levels does not predict."""
     if traces.partner is None:
-        errors = errors_of_interpolation(traces.samples, _STEP_ORDER, traces.period)
+        errors = errors_of_interpolation(traces.samples, order, traces.period)
     else:
         motion = traces.samples + 1j * traces.partner
         turns = turns_alike(motion, traces.along, traces)
         parts = (motion * turns).real, (motion * turns).imag
-        radial, transverse = (errors_of_interpolation(part, _STEP_ORDER, traces.period) for part in parts)
+        radial, transverse = (errors_of_interpolation(part, order, traces.period) for part in parts)
         errors = ((radial + 1j * transverse) / turns).real
-    power = block_power(errors, round(traces.period))
-    others = _among_others(traces, power)
-    floor = _NOTICEABLE * usual + 100 * _FAINT * usual.max(axis=1, keepdims=True) + TINY
-    return power / np.maximum(_OUT_OF_STEP * others[:, 1], floor) * (power > others[:, -1]) * searched[:, None]
+    return block_power(errors, round(traces.period))
 
 
-def _mend(traces: WorkingTraces, row: int, sure: Mask, doubtful: Mask, usable: Mask) -> list[slice]:
-    """Draw the trace towards its prediction, as far as the burst outweighs that prediction's error."""
-    trace, near = traces.samples[row], nearest(traces, row, usable, 4)
-    if len(near) < 2:
-        return []
-    prediction = predicted(traces, row, usable)
-    around = traces.with_partner(lambda samples: running_power(samples[near], traces.period))
-    signal, noise = around.mean(axis=0) + TINY, np.median(background(around))
-    misfit = running_power(trace - prediction, traces.period) + TINY
-    strong = signal >= np.quantile(signal, 0.7)
-    error = max(float(np.quantile((misfit / signal)[strong], 0.3)), _BEST_PREDICTION)
-    if error > _FAIR_PREDICTION:  # the level may ring as well, and a burst hides that from the search for resonances
-        theirs = float(np.median((_misfit_of(traces, near[:2], usable) / signal)[strong]))
-        error = min(error, max(theirs, _FAIR_PREDICTION))
-    expected = error * signal + 2 * noise + resolution(trace) ** 2 + 0.01 * _FAINT * signal.max()
-    if traces.may_spin:  # its prediction also rests on a guess at which way it faces, so ask for more
-        doubtful = doubtful & (running_power(trace, traces.period) > _SPINNING * signal)
-    if (doubtful := doubtful & (misfit > _OWN_ERROR * expected)).any():
-        sure = sure | (doubtful & (misfit > _OWN_ERROR * _misfit_of(traces, near[:2], usable)))
-    spans = [span for span in runs(misfit > _UNEXPLAINED * expected) if sure[span].any()]
-    for span in spans:
-        kept = np.square(_UNEXPLAINED * expected[span] / misfit[span])
-        trace[span] = prediction[span] + kept * (trace[span] - prediction[span])
-    return spans
-
-
-def _misfit_of(traces: WorkingTraces, rows: Integers, usable: Mask) -> Floats:
-    """The mean power that prediction leaves on these sound levels: much, where the waves are intricate."""
-    misfits = np.stack([traces.samples[row] - predicted(traces, row, usable) for row in rows.tolist()])
-    return running_power(misfits, 2 * traces.period).mean(axis=0)
+def _out_of_step(traces: WorkingTraces, errors: Floats, usual: Floats) -> Floats:
+    """Over 1 in the blocks that are."""
+    others = _among_others(traces, errors)
+    floor = _NOTICEABLE * usual + 100 * FAINT * usual.max(axis=1, keepdims=True) + TINY
+    return errors / np.maximum(_OUT_OF_STEP * others[:, 1], floor) * (errors > others[:, -1])
