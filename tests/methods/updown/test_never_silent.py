@@ -48,6 +48,26 @@ def test_a_warning_comes_with_a_poor_result_and_never_with_a_good_one(split, tro
     assert score < 18 if warnings else score > 3
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_spikes_do_not_swell_the_waves_that_are_fitted_on_their_levels(seed):
+    random, recorded = np.random.default_rng(seed), DOWN + UP
+    recorded[random.choice(36, 7, replace=False), random.integers(0, 400, 7)] += random.uniform(-30, 30, 7)
+    with held_back() as noted:
+        parts = moveout.split_directions(gather_of(DEPTHS, z=recorded))
+    assert decibels(parts.up["z"].samples, UP) > 12  # a spike on the first arrival does leak a little
+    assert not any(each.warning for each in noted)
+
+
+def test_a_tube_wave_that_is_fitted_in_slow_rock_is_warned_of():
+    down, up = pulses(DEPTHS / 1850 - 0.15), 0.05 * pulses(0.55 - DEPTHS / 1850)
+    with pytest.warns(UserWarning, match="upgoing z"):
+        moveout.split_directions(gather_of(DEPTHS, z=down + up + 1.5 * pulses(0.95 - DEPTHS / 1430)))
+    down, up = pulses(DEPTHS / 1600 - 0.15), 0.05 * pulses(0.95 - DEPTHS / 1600)
+    with held_back() as noted:
+        moveout.split_directions(gather_of(DEPTHS, z=down + up))
+    assert not any(each.warning for each in noted)
+
+
 def test_a_wave_that_is_not_wanted_is_not_warned_of(split):
     gather = gather_of(DEPTHS, z=DOWN + TROUBLES["noise"])
     assert split(gather)[1]

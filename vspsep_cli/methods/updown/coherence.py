@@ -20,10 +20,11 @@ _BAND_ENERGY = 0.995  # the rest counts as incoherent
 _SAME_PLACE = 0.02  # of a step, within which groups share one table of phase shifts
 
 
-def upgoing_shares(spectra: Complexes, frequencies: Floats, places: Floats) -> tuple[float, float]:
+def upgoing_shares(spectra: Complexes, frequencies: Floats, places: Floats, rock: float = 0.0) -> tuple[float, float]:
     """The shares of the energy whose best local slant stack is upgoing: faster than any tube wave, and slower.
 
     Noise does not stack, and a downgoing wave that is aliased into the upgoing half still stacks best as itself.
+    A wave also counts as fast up to the slowness `rock` (s/m).
     """
     power = np.square(np.abs(spectra)).sum(axis=0)
     if not power[1:].any():
@@ -44,7 +45,7 @@ def upgoing_shares(spectra: Complexes, frequencies: Floats, places: Floats) -> t
     energies = np.add.reduceat(envelopes, np.arange(0, length, block), axis=-1)
     best = slownesses[np.argmax(energies, axis=1)]
     shares = energies.max(axis=1) / (groups.shape[1] * np.square(np.abs(spectra[groups])).sum() + 1e-30)
-    slow = best < -1 / TUBE_SPEEDS[1]
+    slow = best < -max(1 / TUBE_SPEEDS[1], rock)
     return float(shares[(best < 0) & ~slow].sum()), float(shares[slow].sum())
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import percentile_filter, uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.diagnostics import note
@@ -19,8 +19,10 @@ _STEEP_RAY = 0.2  # offset over depth, under which a source sends no S wave to s
 _MINOR = 0.1  # of the energy of the strongest component that measures the same quantity
 ACROSS_THE_HOLE = (Component.R, Component.T, Component.H1, Component.H2, Component.S, Component.NORMAL_TO_RAY)
 REFLECTED = 0.05  # of a wave's power, the most that a reflection which begins under it is likely to have
-_SLOW_ROCK = 1 / 1900  # s/m, past which its P waves may pass for tube waves
+_STEEPER = 1.15  # times the slope of the first breaks, up to which a wave in slow rock is P and not a tube wave
 _BY_CHANCE = 0.2  # the share of noise that seems to be upgoing waves
+_COMPARED_LEVELS = 11
+_ONE_LEVEL = 6.0  # times the lower quartile of their energies, past which the rest of a level's is taken to be its own
 # The coherent share of `up`, and the score that it went with on modelled surveys, clean and troubled.
 _SHARES, _SCORES = (0.0, 0.4, 0.66, 0.85, 1.0), (-10.0, -3.0, 6.0, 12.0, 20.0)
 
@@ -42,18 +44,20 @@ def score_by_coherence(
 
 def score_beside_tube_waves(up: Floats, interval: float, stations: Stations, name: Component, slope: float) -> float:
     """The most that traces deserve if their slow waves are tube waves. `slope` (s/m) is that of the first breaks."""
-    if name in ACROSS_THE_HOLE or slope > _SLOW_ROCK:
+    if name in ACROSS_THE_HOLE:
         return np.inf
     band, spectra = Band.of(up, interval, loss=1e-3)
-    fast, slow = upgoing_shares(spectra, band.frequencies, stations.measured_depth)
+    fast, slow = upgoing_shares(spectra, band.frequencies, stations.measured_depth, _STEEPER * slope)
     return float(10 * np.log10((fast + 1e-3) / slow)) if slow > max(_BY_CHANCE, fast / 2) else np.inf
 
 
 def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Component) -> float:
     """Of the upgoing body waves that are still in a residual, in the units of its traces."""
-    share = _body_wave_share(residual, band.frequencies, stations, name)
-    energy = np.square(np.abs(residual), dtype=float).sum() * 2 / band.length
-    return float(energy * max(share - _BY_CHANCE, 0) / (1 - _BY_CHANCE))
+    energies = np.square(np.abs(residual), dtype=float).sum(axis=1) + 1e-30
+    # A wave is on many levels, whereas one spike can outweigh them all, and stacks along any slope.
+    shared = np.minimum(energies, _ONE_LEVEL * percentile_filter(energies, 25, _COMPARED_LEVELS, mode="mirror"))
+    share = _body_wave_share(residual * np.sqrt(shared / energies)[:, None], band.frequencies, stations, name)
+    return float(shared.sum() * 2 / band.length * max(share - _BY_CHANCE, 0) / (1 - _BY_CHANCE))
 
 
 def _body_wave_share(

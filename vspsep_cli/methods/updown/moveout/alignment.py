@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import percentile_filter, uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.core.running import running_mean, running_median
@@ -17,6 +17,7 @@ from vspsep_cli.signal.trends import Lines, neighbourhoods, robust_lines
 _NEIGHBOURS = 7  # levels that say what one among them should look like
 _MATCHING_ROUNDS = 2  # the second has pilots that the first has mended
 _CONVINCING = 0.7  # a correlation with those levels that chance does not reach
+_UNLIKE = 0.9  # of the correlation that the better of them reach; with less, part of a level is noise
 _WELL_PICKED = 0.005  # periods, the median distance of good picks from where their levels match best
 _BLUNDER = 0.05  # periods from there, beyond which a pick among good ones is moved
 _MISTIMED = 8.0  # times the median distance of the first breaks from their trend
@@ -50,7 +51,8 @@ class Alignment:
         period = interval * dominant_period((traces / size[:, None]).astype(np.float32)[:, None])
         levels: Alignment = cls(depths, picks, 2 * picks, size, period)
         for _ in range(_MATCHING_ROUNDS):
-            levels = _matched(levels, traces, interval)
+            levels, likeness = _matched(levels, traces, interval)
+        levels = replace(levels, gain=_without_noise(levels.gain, likeness))
         return replace(levels, two_way=_two_way_times(levels, sideways, *_without_downgoing(levels, traces, interval)))
 
     def __getitem__(self, levels: slice) -> Self:
@@ -88,8 +90,8 @@ def unclipped(band: Band) -> Band:
     return replace(band, samples=band.length)
 
 
-def _matched(levels: Alignment, traces: Floats, interval: float) -> Alignment:
-    """With each level moved, and turned over if need be, to where it is most like its neighbours."""
+def _matched(levels: Alignment, traces: Floats, interval: float) -> tuple[Alignment, Floats]:
+    """With each level moved, and turned over if need be, to where it is most like its neighbours, and how like."""
     band, flat = _flattened(levels, traces, interval)
     pilots = running_median(band.inverse(flat), _NEIGHBOURS)
     pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + 1e-20
@@ -105,9 +107,19 @@ def _matched(levels: Alignment, traces: Floats, interval: float) -> Alignment:
     distance = np.abs(moved - levels.arrival) / levels.period
     convincing &= (distance > _BLUNDER) | (at_best < 0) | (np.median(distance) > _WELL_PICKED)
     arrival = np.where(convincing, moved, levels.arrival)
-    return replace(
-        levels, arrival=arrival, two_way=2 * arrival, gain=levels.gain * np.where(convincing, np.sign(at_best), 1)
-    )
+    gain = levels.gain * np.where(convincing, np.sign(at_best), 1)
+    likeness = np.abs(np.where(convincing, at_best, correlation[:, middle]))
+    return replace(levels, arrival=arrival, two_way=2 * arrival, gain=gain), likeness
+
+
+def _without_noise(gain: Floats, likeness: Floats) -> Floats:
+    """A spike or a burst makes a level look large, and the waves that are fitted there would be as much too large.
+
+    So a level that is unlike its neighbours keeps only the part of its size that they share, or their own size.
+    """
+    shared = likeness / (percentile_filter(likeness, 75, _SCAN_LEVELS, mode="mirror") + 1e-20)
+    theirs = percentile_filter(np.abs(gain), 25, _SCAN_LEVELS, mode="mirror")
+    return gain * np.where(shared < _UNLIKE, np.clip(theirs / np.abs(gain), shared, 1), 1)
 
 
 def _without_downgoing(levels: Alignment, traces: Floats, interval: float) -> tuple[Band, Complexes]:
