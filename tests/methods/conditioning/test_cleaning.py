@@ -124,6 +124,43 @@ def test_hum_whose_frequency_wanders_between_levels_and_a_tone_on_one_level():
     assert result.found(Repaired)[0].frequencies == (83, 150)
 
 
+@pytest.mark.parametrize("seed", [6, 15, 30])
+def test_chance_peaks_in_the_common_modes_spectrum_are_not_hum(seed):
+    assert troubles_in(cleaned(spoiled(fibre()[0], seed, common_mode=0.05))) == {"common-mode"}
+
+
+def test_common_mode_under_strong_hum():
+    good, up = fibre()
+    assert margin(cleaned(spoiled(good, 1, common_mode=0.05, hum=0.3)).cleaned, good, up) > 10
+
+
+def with_faded(gather, rows):
+    samples = samples_of(gather).copy()
+    samples[rows] += noise((len(rows), len(TIMES)), 0.3)
+    return with_samples(gather, samples)
+
+
+@pytest.mark.parametrize("rows", [[0], [0, 1], [159]])
+def test_faded_channels_at_the_ends_of_a_fibre(rows):
+    good, up = fibre()
+    assert margin(cleaned(with_faded(good, rows)).cleaned, good, up) > 40
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_free_cable_whose_first_and_last_channels_have_faded(seed):
+    good, up = fibre()
+    ringing = spoiled(good, seed, cable_ringing=0.15)
+    free = np.flatnonzero((samples_of(ringing) != samples_of(good)).any(axis=1))
+    assert margin(cleaned(with_faded(ringing, free[[0, -1]])).cleaned, good, up) > 20
+
+
+def test_a_short_span_of_free_cable_in_a_strong_coda():
+    shot = fibre_survey(27, thin=True, levels=400, components=("strain-rate",), noise=0.01).shot
+    recorded = spoiled(shot.recorded, 227, cable_ringing=0.15)
+    free = np.flatnonzero((samples_of(recorded) != samples_of(shot.recorded)).any(axis=1))
+    assert {each.row for each in cleaned(recorded).findings["strain-rate"]} == set(free)
+
+
 def test_swell_is_removed():
     good, up = well()
     swell = 0.5 * np.sin(2 * np.pi * 1.1 * TIMES + np.arange(len(up))[:, None])

@@ -12,7 +12,7 @@ from vspsep_cli.methods.conditioning.repairs.bias import repair_bias
 from vspsep_cli.methods.conditioning.repairs.bursts import repair_bursts
 from vspsep_cli.methods.conditioning.repairs.casing import repair_early_casing
 from vspsep_cli.methods.conditioning.repairs.clipping import repair_clipping
-from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mode
+from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mode, repair_ruling_common_mode
 from vspsep_cli.methods.conditioning.repairs.fading import repair_fading
 from vspsep_cli.methods.conditioning.repairs.hum import repair_hum
 from vspsep_cli.methods.conditioning.repairs.out_of_band import repair_out_of_band
@@ -118,7 +118,7 @@ def clean(gather: Gather, settings: CleanSettings = _EVERY_KIND) -> Cleaned:
     for repair, is_wanted, on_geophones, on_fibres in _in_order(settings):
         for name, traces in working.items():
             if is_wanted and (on_fibres if name.on_fibre else on_geophones):
-                findings[name] += repair(traces)
+                findings[name] += [each for each in repair(traces) if each not in findings[name]]
     components = dict(gather.components)
     for name, traces in working.items():
         if findings[name]:
@@ -147,6 +147,7 @@ def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool],
         (repair_spikes, settings.spikes, *both),
         (repair_clipping, settings.clipping, *both),
         (repair_bias, settings.bias, *both),
+        (repair_ruling_common_mode, settings.common_mode, *fibres),
         (repair_hum, settings.hum, *both),
         (repair_out_of_band, settings.out_of_band, *both),
         (repair_common_mode, settings.common_mode, *fibres),

@@ -20,8 +20,19 @@ _BLOCK = 16  # samples that share a weight
 _SHARED = 0.5  # the correlation that the thirds of the fibre must all have with each other
 _STEADY = 0.1  # the power of steady noise where it is quiet, over its mean
 _FLAT_ARRIVAL = 0.3  # of the gather's energy; so much in a transient is a wave that meets the fibre broadside
+_RULING = 0.85  # of the background, the most that is left without it where it rules
 _SMALLEST = 3e-4  # RMS, over the usual channel's peak; less does no harm
 _UNEVEN = 0.05  # the spread of its strength along the fibre, from which each stretch is given its own
+
+
+def repair_ruling_common_mode(traces: WorkingTraces) -> list[Finding]:
+    """Where it is most of the background, the chance peaks of its spectrum are on every channel, and pass for hum.
+
+    So it is then removed before hum. Otherwise hum goes first, since that would spoil its estimate.
+    """
+    some = sampled(traces.samples, 48)
+    whole, own = (np.median(background(block_power(each, 4 * _BLOCK))) for each in (some, some - some.mean(axis=0)))
+    return repair_common_mode(traces) if own < _RULING * whole else []
 
 
 def repair_common_mode(traces: WorkingTraces) -> list[Finding]:

@@ -53,7 +53,7 @@ def predicted(traces: WorkingTraces, row: int, usable: Mask) -> Floats:
 
 
 def _from_neighbours(traces: WorkingTraces, samples: Floats, apart: Floats) -> Floats:
-    if is_dense(traces):
+    if is_dense(traces) and apart.min() < 0 < apart.max():  # past an end, the moveout does matter
         return _smooth_weights(apart / (_SMOOTH_OVER * traces.wavelength)) @ samples
     return _by_plane_waves(samples.astype(float), apart / traces.interval, traces.period)
 

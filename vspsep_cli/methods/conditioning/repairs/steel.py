@@ -33,6 +33,7 @@ _RINGS = 3.0  # times that, in energy
 _SMALLEST = 0.01  # of the arrival's energy; less ringing is not worth the risk to the signal
 _NODE = 0.7  # wavelengths: the longest quiet stretch, where the two waves cancel, within one span
 _ABRUPT = 2.5  # the least ratio of the coda's energy just inside a span to that just outside
+_STRONGER = 1.15  # times its flanks' whole energy, for a short span that rings down before the coda begins
 _CODA_PERIODS = 6  # after the arrival, in which the ends of a span are sought
 _EDGE = 3.0  # times the usual power of the error of interpolation
 _LONGEST_SPAN = 200.0  # m
@@ -60,10 +61,10 @@ def _repair_between_edges(traces: WorkingTraces) -> list[Finding]:
     usual, order = _usual(coda / arrival, traces), filter_order(traces)
     ringing, edges = np.zeros(len(coda), bool), _edges(traces, arrival)
     for first, end in pairwise(edges):
-        is_span = end - first <= _LONGEST_SPAN / traces.spacing
-        flanks = [side.mean() for side in (coda[max(first - order, 0) : first], coda[end : end + order]) if len(side)]
-        outside = np.sqrt(np.prod(flanks)) if len(flanks) == 2 else _ABRUPT * flanks[0]
-        ringing[first:end] = is_span and coda[first:end].mean() > outside
+        by_coda, by_all = (_over_flanks(energy, first, end, order) for energy in (coda, coda + arrival))
+        has_one_flank = first == 0 or end == len(coda)
+        is_stronger = by_coda > _ABRUPT if has_one_flank else by_coda > 1 or by_all > _STRONGER
+        ringing[first:end] = is_stronger and end - first <= _LONGEST_SPAN / traces.spacing
 
     def reverberates(rows: slice, noise: Floats) -> bool:
         """A soft bed also strains more than the rock on both sides, but it does so with the rock's own waves."""
@@ -83,6 +84,11 @@ def _repair_between_edges(traces: WorkingTraces) -> list[Finding]:
         for first in range(0, len(ends) - 1, MOST_SPANS):
             findings += _subtract(traces, ends[first : first + MOST_SPANS + 1], ringing, reverberates, Trouble.CABLE)
     return findings
+
+
+def _over_flanks(energy: Floats, first: int, end: int, reach: int) -> float:
+    flanks = [side.mean() for side in (energy[max(first - reach, 0) : first], energy[end : end + reach]) if len(side)]
+    return float(energy[first:end].mean() / np.exp(np.log(flanks).mean()))
 
 
 def _edges(traces: WorkingTraces, arrival: Floats) -> list[int]:

@@ -6,14 +6,15 @@ each frequency their amplitudes are those that leave the levels most predictable
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from vspsep_cli.core.arrays import Complexes, Floats, Mask
+from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask
 from vspsep_cli.methods.conditioning.repairs.working import TINY, WorkingTraces
 from vspsep_cli.signal.band import Band
 
@@ -48,13 +49,17 @@ def surroundings(first: int, end: int, traces: WorkingTraces) -> slice:
 
 @dataclass(frozen=True)
 class Stretch:
-    """The levels in and around a span: their `spectra`, (frequency, level), and the filter that whitens the rock's."""
+    """The levels in and around a span: their `spectra`, (frequency, level), and the filter that whitens the rock's.
+
+    The `unknown` levels were interpolated, which smears a span's ends, and so they have no say in the fit.
+    """
 
     band: Band
     spectra: Complexes
     along: Floats
     whitener: Complexes
     rock_slowness: float
+    unknown: Integers
 
     @classmethod
     def of(cls, traces: WorkingTraces, around: slice, ringing: Mask) -> "Stretch | None":
@@ -78,19 +83,18 @@ class Stretch:
         turns = np.angle(products[:, 0, 1]) / (2 * np.pi * traces.spacing)
         low = slice(1, max(round(band.length / traces.period), 2))
         slowness = np.average(np.abs(turns[low]) / band.frequencies[low], weights=sizes[low, 0, 0])
-        return cls(band, spectra, traces.along[around], whitener, float(slowness))
+        interpolated = np.isin(np.arange(len(traces.along)), traces.interpolated)[around]
+        unknown = np.flatnonzero(interpolated & maximum_filter1d(ringing, order | 1))
+        return cls(band, spectra, traces.along[around], whitener, float(slowness), unknown)
 
     def waves(self, first: int, end: int, velocity: float) -> Floats:
         """(level, time), in one span that is known."""
-        fit = _Fit(self.band.frequencies, self.spectra, self.whitener, self.along)
-        return self.band.inverse(fit.sure_waves(_Spans((first, end), velocity, 0.0)).T)
+        return self.band.inverse(self._fit(slice(None)).sure_waves(_Spans((first, end), velocity, 0.0)).T)
 
     def ringing(self, ends: tuple[int, ...], is_ringing: Verdict) -> tuple[float, Floats]:
         """The velocity and the waves, (level, time), of those spans between about these ends that pass for ringing."""
         power = np.square(np.abs(self.spectra[:, ends[0] : ends[-1]])).sum(axis=1)
-        strongest = np.argsort(-power)[:36:3]
-        few = _Fit(self.band.frequencies[strongest], self.spectra[strongest], self.whitener[strongest], self.along)
-        every = _Fit(self.band.frequencies, self.spectra, self.whitener, self.along)
+        few, every = self._fit(np.argsort(-power)[:36:3]), self._fit(slice(None))
         spans = few.tuned(_Spans(ends, float(np.median(STEEL_VELOCITIES)), 0.0))
         while len(spans.ends) <= MOST_SPANS and (divided := few.divided(spans)):
             spans = divided
@@ -103,6 +107,9 @@ class Stretch:
             spans = few.tuned(spans._replace(quiet=quiet))
             noise = self.band.inverse(every.sure_waves(spans).T)
         return spans.velocity, noise
+
+    def _fit(self, at: Integers | slice) -> "_Fit":
+        return _Fit(self.band.frequencies[at], self.spectra[at], self.whitener[at], self.along, self.unknown)
 
 
 class _Spans(NamedTuple):
@@ -126,6 +133,7 @@ class _Fit:
     spectra: Complexes
     whitener: Complexes
     along: Floats
+    unknown: Integers
 
     def tuned(self, spans: _Spans) -> _Spans:
         """With each end, the velocity and the blur moved in turn to where they fit best."""
@@ -181,7 +189,20 @@ class _Fit:
         return shapes, normal, np.linalg.solve(normal, effects.conj() @ self._whitened(self.spectra)[..., None])[..., 0]
 
     def _whitened(self, spectra: Complexes) -> Complexes:
-        """The errors of prediction along the levels, in both directions."""
+        """The errors of prediction that no value of the unknown levels could account for."""
+        errors = self._errors(spectra)
+        if len(self.unknown):
+            errors -= (errors[..., None, :] @ self._of_unknown.conj() @ self._of_unknown.mT)[..., 0, :]
+        return errors
+
+    @cached_property
+    def _of_unknown(self) -> Complexes:
+        """(frequency, error, level): an orthonormal basis for the errors that those levels cause."""
+        impulses = np.eye(len(self.along))[self.unknown, None]
+        return np.linalg.qr(self._errors(impulses).transpose(1, 2, 0)).Q
+
+    def _errors(self, spectra: np.ndarray) -> Complexes:
+        """Of prediction along the levels, in both directions."""
         rows = sliding_window_view(spectra, self.whitener.shape[1], axis=-1)
         both = rows @ np.stack([self.whitener, self.whitener[:, ::-1].conj()], axis=-1)
         return both.reshape(*both.shape[:-2], -1)
