@@ -9,7 +9,7 @@ import numpy as np
 from vspsep_cli.core.arrays import Floats, amplitude_scale
 from vspsep_cli.diagnostics import Diagnostic, Result, method, note
 from vspsep_cli.methods.conditioning.repairs.bias import repair_bias
-from vspsep_cli.methods.conditioning.repairs.bursts import repair_bursts
+from vspsep_cli.methods.conditioning.repairs.bursts import repair_hidden_bursts, repair_loud_bursts
 from vspsep_cli.methods.conditioning.repairs.casing import repair_early_casing
 from vspsep_cli.methods.conditioning.repairs.clipping import repair_clipping
 from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mode, repair_ruling_common_mode
@@ -155,9 +155,10 @@ def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool],
         (repair_early_casing, settings.casing, *geophones),
         (repair_polarity, settings.reversals, *geophones),
         (repair_ringing, settings.ringing, *geophones),
-        (repair_bursts, settings.bursts, *both),
+        (repair_loud_bursts, settings.bursts, *both),
         (repair_cable, settings.cable, *fibres),
         (repair_casing, settings.casing, *geophones),
+        (repair_hidden_bursts, settings.bursts, *both),  # only now, as ringing steel is out of step at its ends too
         (repair_polarity, settings.reversals, *geophones),  # again, for levels that other troubles hid
     )
 

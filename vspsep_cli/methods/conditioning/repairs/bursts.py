@@ -23,17 +23,10 @@ _FLANK = 3.5  # level spacings, within which two levels on each side must then b
 _MOST_FALSE_ALARMS = 3  # among such levels, the worst first, after which no more time is spent on them
 
 
-def repair_bursts(traces: WorkingTraces) -> list[Finding]:
+def repair_loud_bursts(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array:
         return []
-    block = round(traces.period)
-    usual = _among_others(traces, traces.with_partner(partial(block_power, size=block)))[:, -2][traces.level]
-    # The loud ones go first, since they put the levels around them out of step.
-    return _repair_loud(traces, usual) + _repair_out_of_step(traces, usual)
-
-
-def _repair_loud(traces: WorkingTraces, usual: Floats) -> list[Finding]:
-    loud = _loud(traces, block_power(traces.samples, round(traces.period)), usual)
+    loud = _loud(traces, block_power(traces.samples, round(traces.period)), _usual_power(traces))
     usable, findings = np.count_nonzero(loud, axis=1) == 0, []
     for row in np.flatnonzero(~usable).tolist():
         if level := Predicted.of(traces, row, usable):
@@ -42,12 +35,12 @@ def _repair_loud(traces: WorkingTraces, usual: Floats) -> list[Finding]:
     return findings
 
 
-def _repair_out_of_step(traces: WorkingTraces, usual: Floats) -> list[Finding]:
-    """The worst level first, and then the search afresh, since one burst hides another."""
-    order = min(len(usual) // _LEVELS_PER_ORDER, _STEP_ORDER)
-    if order < 2 or len(usual) > traces.level[-1] + 1:
+def repair_hidden_bursts(traces: WorkingTraces) -> list[Finding]:
+    """Those on a strong wave: the worst level first, and then the search afresh, since one burst hides another."""
+    order = min(len(traces.samples) // _LEVELS_PER_ORDER, _STEP_ORDER)
+    if order < 2 or not traces.has_one_trace_a_level:
         return []
-    errors, untried = _errors(traces, order), np.ones(len(usual), bool)
+    usual, errors, untried = _usual_power(traces), _errors(traces, order), np.ones(len(traces.samples), bool)
     findings, false_alarms = list[Finding](), 0
     while false_alarms < _MOST_FALSE_ALARMS:
         out_of_step = _out_of_step(traces, errors, usual) * untried[:, None]
@@ -82,6 +75,12 @@ def _second_burst(traces: WorkingTraces, row: int, errors: Floats, usable: Mask)
 
 def _by_sample(traces: WorkingTraces, blocks: Mask) -> Mask:
     return np.repeat(blocks, round(traces.period))[: traces.samples.shape[1]]
+
+
+def _usual_power(traces: WorkingTraces) -> Floats:
+    """(station, block): that of the second strongest of the other levels."""
+    power = traces.with_partner(partial(block_power, size=round(traces.period)))
+    return _among_others(traces, power)[:, -2][traces.level]
 
 
 def _among_others(traces: WorkingTraces, power: Floats) -> Floats:

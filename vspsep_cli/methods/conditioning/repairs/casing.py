@@ -9,7 +9,6 @@ from vspsep_cli.methods.conditioning.repairs.steel_waves import (
     EXPLAINED,
     SHORTEST_SPAN,
     Stretch,
-    has_one_trace_a_level,
     surroundings,
 )
 from vspsep_cli.methods.conditioning.repairs.working import (
@@ -29,7 +28,7 @@ _STOPS_DEAD = 5.0  # the least ratio between them, of the energy ahead of the ro
 
 def repair_early_casing(traces: WorkingTraces) -> list[Finding]:
     """Free casing from the top of the array down, at whose foot the traces suddenly begin much later."""
-    if traces.may_spin or not has_one_trace_a_level(traces) or (early := _ahead_of_the_rock(traces)) is None:
+    if traces.may_spin or not traces.has_one_trace_a_level or (early := _ahead_of_the_rock(traces)) is None:
         return []
     foot = len(early)
     samples, along = traces.samples[:foot], traces.along[:foot] - traces.along[0]

@@ -14,7 +14,6 @@ from vspsep_cli.methods.conditioning.repairs.steel_waves import (
     Stretch,
     Verdict,
     filter_order,
-    has_one_trace_a_level,
     surroundings,
 )
 from vspsep_cli.methods.conditioning.repairs.working import (
@@ -44,13 +43,13 @@ _OTHER_VELOCITY = 0.12  # the least share by which a casing wave's velocity diff
 
 
 def repair_cable(traces: WorkingTraces) -> list[Finding]:
-    if not has_one_trace_a_level(traces):
+    if not traces.has_one_trace_a_level:
         return []
     return _repair_between_edges(traces) + _repair_long_codas(traces, Trouble.CABLE)
 
 
 def repair_casing(traces: WorkingTraces) -> list[Finding]:
-    if traces.may_spin or not has_one_trace_a_level(traces):
+    if traces.may_spin or not traces.has_one_trace_a_level:
         return []
     return _repair_long_codas(traces, Trouble.CASING)
 

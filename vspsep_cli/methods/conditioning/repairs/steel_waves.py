@@ -33,10 +33,6 @@ _FLOOR = 1e-5  # of the power: white noise that keeps the filter modest
 Verdict = Callable[[slice, Floats], bool]  # whether the waves that were fitted to these levels are ringing
 
 
-def has_one_trace_a_level(traces: WorkingTraces) -> bool:
-    return traces.is_array and len(traces.along) == traces.level[-1] + 1
-
-
 def filter_order(traces: WorkingTraces) -> int:
     return int(np.clip(traces.wavelength / 2 / traces.spacing, *_ORDERS))
 

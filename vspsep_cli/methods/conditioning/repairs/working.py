@@ -72,6 +72,10 @@ class WorkingTraces:
         return bool(long_enough and np.isfinite(self.along).all() and self.level[-1] + 1 >= FEWEST_LEVELS)
 
     @property
+    def has_one_trace_a_level(self) -> bool:
+        return self.is_array and len(self.along) == self.level[-1] + 1
+
+    @property
     def may_spin(self) -> bool:
         """Whether the sensor may point another way at each level."""
         return self.component in (Component.H1, Component.H2)
