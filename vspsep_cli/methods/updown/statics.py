@@ -32,7 +32,8 @@ _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correc
 _FREQUENCIES_SAMPLED = 48  # enough to judge that, whatever the record's length
 _PREDICTION_ORDER = 4  # plane waves: P and S, down and up
 _CHECKED_LEVELS = 9  # over which a correction is judged, since one level's error roughens its neighbours too
-_ROUGHER = (1.1, 1.4)  # the roughness after a correction over that before, between which it is given up
+_NO_HELP = (0.95, 1.1)  # the roughness after a correction over that before, between which it is given up
+_REFUTED = 1.25  # the same, which noise does not reach, so that the picks must be at fault
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,9 @@ class DirectArrival:
         return cls(Factors(logs, signs, period), Factors(errors, signs, period))
 
     def borne_out(self, spectra: Complexes, frequencies: Floats) -> tuple[Self, float]:
-        """Without the errors at levels where dividing them out makes the whole record rougher, as bad picks do.
+        """Without the errors at levels where dividing them out leaves the whole record no smoother.
 
-        Also returns the share of such levels.
+        Also returns the share of the levels where it is plainly rougher, as bad picks make it.
         """
         sampled = slice(None, None, spectra.shape[1] // _FREQUENCIES_SAMPLED + 1)
         spectra, factors = spectra[:, sampled], self.errors.spectra(frequencies[sampled])
@@ -96,11 +97,10 @@ class DirectArrival:
         before = _roughness(spectra)[near].sum(axis=1)
         # Turning a noisy level down would look like a gain, were it not turned up again.
         after = (_roughness(spectra / factors) * np.exp(2 * self.errors.logs.real))[near].sum(axis=1)
-        share = np.interp(after / (before + 1e-30), _ROUGHER, (1, 0))
-        signs = np.where(share > 0.5, self.errors.signs, np.float32(1))
-        return replace(self, errors=Factors(share * self.errors.logs, signs, self.errors.period)), float(
-            np.mean(share < 0.5)
-        )
+        rougher = after / (before + 1e-30)
+        logs = np.interp(rougher, _NO_HELP, (1, 0)) * self.errors.logs
+        signs = np.where(rougher < _REFUTED, self.errors.signs, np.float32(1))
+        return replace(self, errors=Factors(logs, signs, self.errors.period)), float(np.mean(rougher > _REFUTED))
 
 
 def level_errors(traces: Floats, depths: Floats, interval: float, times: Floats, period: float) -> Factors | None:
