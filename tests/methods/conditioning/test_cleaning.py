@@ -124,6 +124,17 @@ def test_hum_whose_frequency_wanders_between_levels_and_a_tone_on_one_level():
     assert result.found(Repaired)[0].frequencies == (83, 150)
 
 
+@pytest.mark.parametrize(("swell", "chirp"), [(0.4, 0.0), (0.0, 0.6)])
+def test_hum_whose_size_or_frequency_drifts_within_the_record(swell, chirp):
+    good, up = well()
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (2, 30, 1))
+    sizes = 0.05 * (1 + swell * np.sin(4 * TIMES + phases[0]))
+    hum = sizes * np.cos(2 * np.pi * (60 * TIMES + chirp * TIMES**2) + phases[1])
+    result = cleaned(with_samples(good, samples_of(good) + hum))
+    assert troubles_in(result) == {"hum", "hum-drift"}
+    assert margin(result.cleaned, good, up) > 15
+
+
 @pytest.mark.parametrize("seed", [6, 15, 30])
 def test_chance_peaks_in_the_common_modes_spectrum_are_not_hum(seed):
     assert troubles_in(cleaned(spoiled(fibre()[0], seed, common_mode=0.05))) == {"common-mode"}

@@ -34,6 +34,7 @@ _DONE = {
     Trouble.CLIPPING: "clipped peaks were rebuilt, so their amplitudes are estimates",
     Trouble.BIAS: "a constant bias was subtracted",
     Trouble.HUM: "hum was subtracted",
+    Trouble.HUM_DRIFT: "hum that drifts was followed, which also takes some signal within a few hertz of it",
     Trouble.OUT_OF_BAND: "noise outside the signal's band was filtered out",
     Trouble.COMMON_MODE: "noise common to all channels was subtracted",
     Trouble.FADED: "faded channels were replaced from their neighbours",
@@ -118,7 +119,7 @@ def clean(gather: Gather, settings: CleanSettings = _EVERY_KIND) -> Cleaned:
     for repair, is_wanted, on_geophones, on_fibres in _in_order(settings):
         for name, traces in working.items():
             if is_wanted and (on_fibres if name.on_fibre else on_geophones):
-                findings[name] += [each for each in repair(traces) if each not in findings[name]]
+                findings[name] = list(dict.fromkeys([*findings[name], *repair(traces)]))  # some repairs run twice
     components = dict(gather.components)
     for name, traces in working.items():
         if findings[name]:

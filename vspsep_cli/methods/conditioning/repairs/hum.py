@@ -1,9 +1,9 @@
 """Hum: sinusoids that last the whole record, from the mains, its harmonics or any machine.
 
-Each is fitted where the waves are weakest and subtracted everywhere, so it leaves no notch in the signal.
+Each is fitted where the waves are weakest and subtracted everywhere, so a steady one leaves no notch in the signal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,6 +12,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats, Integers, Mask, single_angles
 from vspsep_cli.core.threads import chunks
+from vspsep_cli.methods.conditioning.repairs.hum_drift import drifts, shapes, variances
 from vspsep_cli.methods.conditioning.repairs.working import TINY, Finding, Trouble, WorkingTraces, peaks, sampled
 from vspsep_cli.signal.excerpts import summits
 
@@ -34,15 +35,20 @@ _WORTH_REMOVING = 2.0  # on a trace, once the line is known
 _OWN_FREQUENCY = 12.0  # what a frequency of its own must add to a trace's significance
 _AT_THE_START = 0.3  # the least power of a record's first cycle, over that of its hum
 _SMALLEST = 1e-4  # of a trace's peak; weaker hum does no harm
+_SMALLEST_DRIFT = 1e-3  # likewise; a weaker drift does less harm than following it would
 
 
 @dataclass(frozen=True)
 class _Line:
-    """On each trace, the real part of `amplitudes` · exp(2πi `frequencies` t), with t in samples."""
+    """On each trace, the real part of `amplitudes` · exp(2πi `frequencies` t), with t in samples.
+
+    `drifts` (trace, term), if they were sought, add to the amplitudes over the record.
+    """
 
     frequencies: Floats
     amplitudes: Complexes
     significance: Floats
+    drifts: Complexes | None = None
 
     def is_there(self, samples: Floats, starts: Integers, widely: float) -> bool:
         """It must be significant, and there from the start: a long reverberation begins with the first arrival."""
@@ -57,12 +63,19 @@ class _Line:
     def present(self) -> Mask:
         return self.significance > _WORTH_REMOVING
 
+    @property
+    def drifting(self) -> Mask:
+        return self.present & (False if self.drifts is None else self.drifts.any(axis=1))
+
     def add_to(self, samples: Floats, sign: int) -> None:
         rows, times = np.flatnonzero(self.present), np.arange(samples.shape[1])
         for chunk in chunks(len(rows), 64):
             some = rows[chunk]
-            cycles = np.outer(self.frequencies[some], times) + np.angle(self.amplitudes[some, None]) / (2 * np.pi)
-            samples[some] += sign * np.abs(self.amplitudes[some, None]) * np.cos(single_angles(cycles))
+            amplitudes = self.amplitudes[some, None]
+            if self.drifts is not None and self.drifts[some].any():
+                amplitudes = amplitudes + self.drifts[some] @ shapes(times, len(times), self.drifts.shape[1])
+            cycles = np.outer(self.frequencies[some], times) + np.angle(amplitudes) / (2 * np.pi)
+            samples[some] += sign * np.abs(amplitudes) * np.cos(single_angles(cycles))
 
 
 def repair_hum(traces: WorkingTraces) -> list[Finding]:
@@ -82,9 +95,10 @@ def repair_hum(traces: WorkingTraces) -> list[Finding]:
         lines[number].add_to(samples, -1)
     samples[muted] = 0
     return [
-        Finding(Trouble.HUM, row, frequency=line.frequencies[row] / traces.interval)
+        Finding(trouble, row, frequency=line.frequencies[row] / traces.interval)
         for line in lines
-        for row in np.flatnonzero(line.present).tolist()
+        for trouble, rows in ((Trouble.HUM, line.present), (Trouble.HUM_DRIFT, line.drifting))
+        for row in np.flatnonzero(rows).tolist()
     ]
 
 
@@ -104,9 +118,9 @@ def _frequencies(samples: Floats, frame: float) -> list[float]:
         too_slow = (_FEWEST_FRAMES + 1) / 2 * max(frame, _FRAME_CYCLES / frequency) > length
         if too_slow or any(abs(frequency - other) * length < 2 for other in found):
             return False
-        line = _fitted(samples, frequency, frame, muted)
+        line = _fitted(samples, frequency, frame, muted, may_drift=False)
         if is_there := line.is_there(samples, starts, widely):
-            line.add_to(samples, -1)
+            _fitted(samples, frequency, frame, muted).add_to(samples, -1)  # or its drift would pass for more lines
             found.append(float(np.median(line.frequencies[line.present])))
         return is_there
 
@@ -135,16 +149,13 @@ def _prominent(samples: Floats, frame: float) -> list[float]:
     return [float(each / padded) for each in bins[np.argsort(-mean[bins])]]
 
 
-def _fitted(samples: Floats, frequency: float, frame: float, muted: Mask) -> _Line:
+def _fitted(samples: Floats, frequency: float, frame: float, muted: Mask, *, may_drift: bool = True) -> _Line:
     """Weighted least squares, in which each frame counts by the inverse of what the fit leaves around it."""
     values, times, recorded = _demodulated(samples, frequency, max(frame, _FRAME_CYCLES / frequency), muted)
     smallest = _SMALLEST * peaks(samples)
     left = values
     for _ in range(_REWEIGHTINGS):
-        variance = uniform_filter1d(np.square(np.abs(left)), 5)
-        # A few frames that happen to fit must not take all the weight.
-        least = np.quantile(variance, 0.15, axis=1) + np.square(0.1 * smallest) + TINY
-        weights = recorded / np.maximum(variance, least[:, None])
+        weights = recorded / variances(left, np.square(0.1 * smallest))
         total = weights.sum(axis=1) + TINY
         shifts = _frequency_shifts(weights * values / np.sqrt(total)[:, None], times, frequency)
         turning = np.exp(2j * np.pi * np.outer(shifts, times))
@@ -152,7 +163,11 @@ def _fitted(samples: Floats, frequency: float, frame: float, muted: Mask) -> _Li
         left = values - amplitudes[:, None] * turning
     significance = np.square(np.abs(amplitudes)) * total / 2  # frames overlap by half
     counts = (np.abs(amplitudes) > smallest) & (recorded.sum(axis=1) >= _FEWEST_FRAMES)
-    return _Line(frequency + shifts, amplitudes, significance * counts)
+    steady = _Line(frequency + shifts, amplitudes, significance * counts)
+    if not may_drift:
+        return steady
+    harmless = np.square(_SMALLEST_DRIFT * peaks(samples))
+    return replace(steady, drifts=drifts(left * turning.conj(), times, samples.shape[1], recorded, harmless))
 
 
 def _demodulated(samples: Floats, frequency: float, frame: float, muted: Mask) -> tuple[Complexes, Floats, Mask]:

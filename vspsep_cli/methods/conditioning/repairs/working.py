@@ -25,6 +25,7 @@ class Trouble(StrEnum):
     CLIPPING = "clipping"
     BIAS = "bias"
     HUM = "hum"
+    HUM_DRIFT = "hum-drift"
     OUT_OF_BAND = "out-of-band"
     COMMON_MODE = "common-mode"
     FADED = "faded"
