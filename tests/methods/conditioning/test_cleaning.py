@@ -172,6 +172,13 @@ def test_a_short_span_of_free_cable_in_a_strong_coda():
     assert {each.row for each in cleaned(recorded).findings["strain-rate"]} == set(free)
 
 
+def test_clipping_whose_two_limits_are_unequal():
+    good, up = well()
+    result = cleaned(with_samples(good, np.clip(samples_of(good), -0.3, 0.8)))
+    assert troubles_in(result) == {"clipping"}
+    assert margin(result.cleaned, good, up) > 25
+
+
 def test_swell_is_removed():
     good, up = well()
     swell = 0.5 * np.sin(2 * np.pi * 1.1 * TIMES + np.arange(len(up))[:, None])

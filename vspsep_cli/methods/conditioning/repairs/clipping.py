@@ -9,6 +9,7 @@ from vspsep_cli.methods.conditioning.repairs.working import Finding, Trouble, Wo
 _SAME = 1e-6  # values that differ by this share are one, as after a change of number format
 _FEWEST_AT_FULL_SCALE = 3  # on one trace; a symmetrical pulse has two equal samples at its top
 _FEWEST_STEPS = 100  # of the recorder in a trace's peak; with fewer, any smooth top is flat
+_LOPSIDED = 0.15  # the least ratio of the two limits, which a bias ahead of the recorder makes unequal
 _ORDER = 24  # of the prediction-error filter, which must reach across a clipped lobe
 _FLOOR = 1e-9  # of the power; the quieter the band above the signal, the better a long gap is filled
 _WINDOW = 256  # samples around each trace's peak, which give the arrival's own spectrum
@@ -47,7 +48,7 @@ def _at_full_scale(samples: Floats) -> dict[int, Mask]:
     at_top, at_bottom = samples >= extremes[0, :, None] * (1 - _SAME), samples <= extremes[1, :, None] * (1 - _SAME)
     counts = np.stack([np.count_nonzero(at_top, axis=1), np.count_nonzero(at_bottom, axis=1)])
     sizes = np.abs(extremes)
-    large = (sizes > 0.5 * sizes.max(axis=0)) & (extremes * [[1], [-1]] > 0)
+    large = (sizes > _LOPSIDED * sizes.max(axis=0)) & (extremes * [[1], [-1]] > 0)
     symmetrical = np.isclose(sizes[0], sizes[1], rtol=_SAME, atol=0)
     shown = large & (np.where(symmetrical, counts.sum(axis=0), counts) >= _FEWEST_AT_FULL_SCALE)
     limits = np.unique(sizes[shown])
@@ -55,7 +56,7 @@ def _at_full_scale(samples: Floats) -> dict[int, Mask]:
     clipped = {}
     for row in np.flatnonzero(reached.any(axis=0)).tolist():
         lost = at_top[row] & reached[0, row] | at_bottom[row] & reached[1, row]
-        if lost.mean() < _MOST_LOST and sizes[:, row].max() > _FEWEST_STEPS * resolution(samples[row]):
+        if lost.mean() < _MOST_LOST and sizes[reached[:, row], row].min() > _FEWEST_STEPS * resolution(samples[row]):
             clipped[row] = lost
     return clipped
 
