@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.scoring import decibels
 from benchmarks.surveys import deviated_survey, fibre_survey, offset_survey, walk_above_survey
-from tests.pulses import INTERVAL, gather_of, noise, pulses
+from tests.pulses import INTERVAL, TIMES, gather_of, noise, pulses
 from vspsep_cli.core.threads import allow_threads
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError, SettingsError
@@ -15,6 +15,7 @@ from vspsep_cli.methods.separation.thinning import Thinning
 from vspsep_cli.methods.separation.tube.decision import TubeWave
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
+from vspsep_cli.methods.updown.scores import score_beside_lone_levels
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
@@ -40,6 +41,23 @@ def warnings_of(result):
 
 def score(result, truth, name="z"):
     return decibels(result.up[name].samples, truth)
+
+
+def with_loud_levels(rows, seed):
+    recorded = DOWN + UP
+    recorded[rows] += noise((len(rows), len(TIMES)), 8, seed) * np.exp(-np.square((TIMES - 0.55) / 0.05))
+    return gather_of(DEPTHS, z=recorded)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loud_burst_that_was_not_cleaned_stays_out_of_the_upgoing_wave(seed):
+    assert score(quietly(separate, with_loud_levels([5, 17, 30], seed)), UP) > 10
+
+
+def test_noise_on_lone_levels_of_the_upgoing_wave_limits_its_score():
+    noisy = UP + noise(UP.shape, 0.1) * (np.arange(36) == 9)[:, None]
+    assert score_beside_lone_levels(noisy) < decibels(noisy, UP) < 6
+    assert score_beside_lone_levels(UP * np.geomspace(1, 0.05, 36)[:, None]) > 60
 
 
 def test_flat_beds_are_fitted_along_the_moveout():

@@ -8,11 +8,13 @@ from benchmarks.surveys import deviated_survey
 from tests.pulses import INTERVAL, gather_of, noise, pulses
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.errors import DataError
+from vspsep_cli.methods.separation.combined import separate
 from vspsep_cli.methods.updown import fk
+from vspsep_cli.methods.updown.components import ReversedLevels
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
 from vspsep_cli.methods.updown.settings import FxiSettings
-from vspsep_cli.methods.updown.statics import level_errors
+from vspsep_cli.methods.updown.statics import level_errors, reversed_levels
 from vspsep_cli.survey.gather import Gather
 from vspsep_cli.survey.stations import Stations
 
@@ -72,6 +74,25 @@ def test_a_wave_that_is_not_wanted_is_not_warned_of(split):
     gather = gather_of(DEPTHS, z=DOWN + TROUBLES["noise"])
     assert split(gather)[1]
     assert not split(gather, warns=False)[1]
+
+
+@pytest.mark.parametrize(
+    "method",
+    [fk.split_directions, fxi.split_directions, moveout.split_directions, separate],
+    ids=["fk", "fxi", "moveout", "separate"],
+)
+@pytest.mark.parametrize(("name", "expected"), [("z", [2]), ("h1", [])])
+def test_reversed_levels_are_named_unless_the_sensor_may_face_any_way(method, name, expected):
+    signs = np.where(np.isin(np.arange(36), (7, 22)), -1, 1)[:, None]
+    with held_back():
+        parts = method(gather_of(DEPTHS, **{name: signs * (DOWN + UP)}))
+    assert [each.levels for each in parts.found(ReversedLevels)] == expected
+
+
+def test_a_first_arrival_that_alone_changes_sign_is_no_reversal():
+    recorded = DOWN + UP + 3 * pulses(0.1 + DEPTHS / 1600)
+    recorded[12] -= 2 * DOWN[12]
+    assert reversed_levels(recorded.astype(np.float32), INTERVAL, DEPTHS / 2900, 1 / 30) == 0
 
 
 def test_aliasing_is_warned_of():

@@ -7,11 +7,13 @@ from vspsep_cli.methods.separation.estimates import Estimate
 from vspsep_cli.methods.separation.events.split import by_events
 from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.mirrored import Mirrored, by_mirroring
+from vspsep_cli.methods.updown.scores import lone_share
 
 _FEWEST_FOR_EVENTS = 8  # levels; across fewer, lines cannot be told apart, and only the first breaks can guide
 # Within both of these, events would add about half a decibel and double the time.
 _STEADY = -15.0  # dB, of `Mirrored.wander`
 _EXPLAINED = 0.05  # the energy that the moveout fit leaves, less the noise, over `up`'s
+_LONE_NOISE = 0.05  # of the events' energy; they have then taken in loud levels' noise, which the moveout fit resists
 
 
 def split_component(levels: Levels, *, after_tube_waves: bool = False) -> Estimate:
@@ -21,7 +23,10 @@ def split_component(levels: Levels, *, after_tube_waves: bool = False) -> Estima
     mirrored = by_mirroring(levels, levels.arrival)
     if len(levels.traces) < _FEWEST_FOR_EVENTS or (not after_tube_waves and _stands_alone(levels, mirrored)):
         return mirrored
-    return blend(levels, mirrored, by_events(levels))
+    events = by_events(levels)
+    if lone_share(events.up) > _LONE_NOISE + lone_share(mirrored.up):
+        return mirrored
+    return blend(levels, mirrored, events)
 
 
 def _stands_alone(levels: Levels, mirrored: Mirrored) -> bool:

@@ -9,8 +9,9 @@ from vspsep_cli.methods.separation.levels import Levels
 from vspsep_cli.methods.separation.settings import SeparateSettings
 from vspsep_cli.methods.separation.thinning import Thinning
 from vspsep_cli.methods.separation.tube.decision import split_without_tube_waves
-from vspsep_cli.methods.updown.components import separable
+from vspsep_cli.methods.updown.components import note_reversals, separable
 from vspsep_cli.methods.updown.first_breaks import arrival_times
+from vspsep_cli.methods.updown.scores import score_beside_lone_levels
 from vspsep_cli.survey.checks import below_ground
 from vspsep_cli.survey.components import Component
 from vspsep_cli.survey.gather import Gather
@@ -43,9 +44,11 @@ class ScalarSeparation:
             if sparse[name].live.sum() < _FEWEST_LEVELS:
                 continue
             levels = Levels.of(sparse, name, times)
+            if levels.arrival is not None:
+                note_reversals(name, levels.traces, levels.interval, levels.arrival, levels.period)
             found, removed = split_without_tube_waves(sparse, name, levels, settings)
             down, up = (as_recorded(name, levels, waves) for waves in (found.down, found.up))
-            parts[name] = Estimate(found.method, down, up, found.decibels)
+            parts[name] = Estimate(found.method, down, up, min(found.decibels, score_beside_lone_levels(found.up)))
             if removed is not None:
                 samples = recorded[name].samples - as_recorded(name, levels, removed)
                 components[name] = recorded[name].with_samples(samples)

@@ -12,7 +12,7 @@ from vspsep_cli.diagnostics import Diagnostic, Result, note
 from vspsep_cli.methods.arrivals.picking import first_arrivals
 from vspsep_cli.methods.indices import DOWN, UP
 from vspsep_cli.methods.updown import statics
-from vspsep_cli.methods.updown.components import separable
+from vspsep_cli.methods.updown.components import note_reversals, separable
 from vspsep_cli.methods.updown.fans import DOWNGOING, UPGOING, Fan
 from vspsep_cli.methods.updown.first_breaks import arrival_times, sideways_delays
 from vspsep_cli.methods.updown.scores import note_score, score_by_coherence
@@ -75,6 +75,7 @@ class LevelSpectra:
         arrival, refuted = measured.borne_out(values, band.frequencies)
         if refuted:
             note(BadFirstBreaks(name, refuted))
+        note_reversals(name, samples, interval, times, arrivals.period)
         errors = arrival.errors.spectra(band.frequencies)
         return replace(plain, values=values / errors, errors=errors, arrival=arrival)
 

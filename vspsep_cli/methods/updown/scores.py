@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import percentile_filter, uniform_filter1d
+from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from vspsep_cli.core.arrays import Complexes, Floats
 from vspsep_cli.diagnostics import note
@@ -23,6 +23,8 @@ _STEEPER = 1.15  # times the slope of the first breaks, up to which a wave in sl
 _BY_CHANCE = 0.2  # the share of noise that seems to be upgoing waves
 _COMPARED_LEVELS = 11
 _ONE_LEVEL = 6.0  # times the lower quartile of their energies, past which the rest of a level's is taken to be its own
+_ALONE = 3.0  # times their median, which a level of separated waves does not reach
+_SPREAD = 4.0  # times as much error as shows so, since a separator spreads the rest over the levels around
 # The coherent share of `up`, and the score that it went with on modelled surveys, clean and troubled.
 _SHARES, _SCORES = (0.0, 0.4, 0.66, 0.85, 1.0), (-10.0, -3.0, 6.0, 12.0, 20.0)
 
@@ -49,6 +51,18 @@ def score_beside_tube_waves(up: Floats, interval: float, stations: Stations, nam
     band, spectra = Band.of(up, interval, loss=1e-3)
     fast, slow = upgoing_shares(spectra, band.frequencies, stations.measured_depth, _STEEPER * slope)
     return float(10 * np.log10((fast + 1e-3) / slow)) if slow > max(_BY_CHANCE, fast / 2) else np.inf
+
+
+def lone_share(up: Floats) -> float:
+    """Of the energy, that by which single levels far exceed those around them. No wave does that; noise does."""
+    energies = np.vecdot(up, up).astype(float)
+    shared = np.minimum(energies, _ALONE * median_filter(energies, _COMPARED_LEVELS, mode="mirror"))
+    return float(1 - shared.sum() / energies.sum()) if energies.any() else 0.0
+
+
+def score_beside_lone_levels(up: Floats) -> float:
+    """The most that these traces deserve."""
+    return float(-10 * np.log10(_SPREAD * lone_share(up) + 1e-9))
 
 
 def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Component) -> float:

@@ -28,6 +28,7 @@ _GEOLOGY = 0.012  # the roughness that layering alone gives the direct arrival, 
 _LARGEST_GAIN = 20.0  # a level that is weaker still is mostly noise, which a correction would raise
 _POLARITY_LEVELS = 9  # that vote on the sign of the one in their middle
 _REVERSED = 0.4  # a correlation with those levels, which allows for two more being reversed
+_TURNED = 0.3  # of its roughness, the most that a reversed level keeps once it is turned over
 _SOUND_RMS, _SOUND_PEAK = 0.008, 0.07  # errors in a level, below which a correction would do more harm than good
 _FREQUENCIES_SAMPLED = 48  # enough to judge that, whatever the record's length
 _PREDICTION_ORDER = 4  # plane waves: P and S, down and up
@@ -91,8 +92,7 @@ class DirectArrival:
 
         Also returns the share of the levels where it is plainly rougher, as bad picks make it.
         """
-        sampled = slice(None, None, spectra.shape[1] // _FREQUENCIES_SAMPLED + 1)
-        spectra, factors = spectra[:, sampled], self.errors.spectra(frequencies[sampled])
+        spectra, factors = _sampled(spectra), self.errors.spectra(_sampled(frequencies))
         near = neighbourhoods(len(spectra), _CHECKED_LEVELS)
         before = _roughness(spectra)[near].sum(axis=1)
         # Turning a noisy level down would look like a gain, were it not turned up again.
@@ -112,14 +112,31 @@ def level_errors(traces: Floats, depths: Floats, interval: float, times: Floats,
     return arrival.errors
 
 
+def reversed_levels(traces: Floats, interval: float, times: Floats, period: float) -> int:
+    """How many have a first arrival that is the negative of their neighbours', and a whole record that bears it out."""
+    if len(traces) < FEWEST_LEVELS:
+        return 0
+    arrivals = _around_picks(traces, times / period, period / interval)[2]
+    signs = _polarities(arrivals / (np.linalg.norm(arrivals, axis=1, keepdims=True) + 1e-30))
+    if signs.min() > 0:
+        return 0
+    spectra = _sampled(Band.of(traces, interval)[1])
+    before, after = (_roughness(each) for each in (spectra, signs[:, None] * spectra))
+    return int(np.sum((signs < 0) & (after < _TURNED * before)))
+
+
 def plainly_sound(spectra: Complexes) -> bool:
     """Whether the levels are so close and so alike that there is nothing to measure. It is far quicker than picking."""
-    spectra = spectra[:, :: spectra.shape[1] // _FREQUENCIES_SAMPLED + 1]
+    spectra = _sampled(spectra)
     power = np.square(np.abs(spectra))
     coarse = np.sum(spectra[1:] * spectra[:-1].conj(), axis=0).real < 0  # over a quarter of a wavelength a step
     errors = _roughness(spectra) / (power.sum(axis=1) + 1e-30)
     small = errors.mean() < _SOUND_RMS**2 and errors.max() < _SOUND_PEAK**2
     return bool(small and power[:, coarse].sum() < 0.5 * power.sum())
+
+
+def _sampled(by_frequency: np.ndarray) -> np.ndarray:
+    return by_frequency[..., :: by_frequency.shape[-1] // _FREQUENCIES_SAMPLED + 1]
 
 
 def _roughness(spectra: Complexes) -> Floats:

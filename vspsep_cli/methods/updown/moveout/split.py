@@ -8,7 +8,7 @@ from vspsep_cli.core.arrays import Floats, amplitude_scale, unbiased
 from vspsep_cli.core.running import running_mean, running_median
 from vspsep_cli.diagnostics import Diagnostic, method, note
 from vspsep_cli.methods.parts import Directions
-from vspsep_cli.methods.updown.components import separable
+from vspsep_cli.methods.updown.components import note_reversals, separable
 from vspsep_cli.methods.updown.first_breaks import arrival_times, sideways_delays
 from vspsep_cli.methods.updown.moveout.adaptive import by_adapting, expected_errors
 from vspsep_cli.methods.updown.moveout.alignment import Alignment
@@ -18,6 +18,7 @@ from vspsep_cli.methods.updown.scores import (
     decibels,
     missed_energy,
     note_score,
+    score_beside_lone_levels,
     score_beside_tube_waves,
     score_by_coherence,
 )
@@ -69,6 +70,7 @@ def _split(gather: Gather, name: Component, times: Floats, settings: MoveoutSett
     samples = unbiased(traces.live_samples / scale)
     sideways = sideways_delays(gather.stations, times)[traces.live]
     levels = Alignment.of(samples, interval, stations.measured_depth, times[traces.live] - gather.start, sideways)
+    note_reversals(name, samples, interval, levels.arrival, levels.period)
     fitted = _fitted(levels.balanced(samples), interval, levels, settings).unbalanced(levels, interval)
 
     band, rest = Band.of(
@@ -82,7 +84,7 @@ def _split(gather: Gather, name: Component, times: Floats, settings: MoveoutSett
     errors = expected_errors(fitted, samples, levels.period / interval)
     # A strong upgoing tube wave draws the fit's moveout to its own, and is then fitted well.
     slope = robust_lines(levels.depth, levels.arrival - sideways, neighbourhoods(len(samples), 11)).slopes.max()
-    most = score_beside_tube_waves(fitted.up, interval, stations, name, slope)
+    most = min(score_beside_tube_waves(fitted.up, interval, stations, name, slope), score_beside_lone_levels(fitted.up))
     return scale * fitted.down, scale * fitted.up, min(decibels(fitted.up, errors.sum() + missed), most)
 
 
