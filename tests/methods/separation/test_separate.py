@@ -56,8 +56,13 @@ def test_a_loud_burst_that_was_not_cleaned_stays_out_of_the_upgoing_wave(seed):
 
 def test_noise_on_lone_levels_of_the_upgoing_wave_limits_its_score():
     noisy = UP + noise(UP.shape, 0.1) * (np.arange(36) == 9)[:, None]
-    assert score_beside_lone_levels(noisy) < decibels(noisy, UP) < 6
-    assert score_beside_lone_levels(UP * np.geomspace(1, 0.05, 36)[:, None]) > 60
+    assert score_beside_lone_levels(noisy, DOWN) < decibels(noisy, UP) < 6
+
+
+def test_neither_a_levels_gain_nor_a_reflection_on_the_top_levels_is_taken_for_noise():
+    gains = np.where(np.arange(36) == 9, 4, 1)[:, None]
+    assert score_beside_lone_levels(gains * UP, gains * DOWN) > 60
+    assert score_beside_lone_levels(UP + 0.6 * pulses(0.3 - DEPTHS / 2900) * (DEPTHS < 430)[:, None], DOWN) > 60
 
 
 def test_flat_beds_are_fitted_along_the_moveout():

@@ -48,7 +48,8 @@ class ScalarSeparation:
                 note_reversals(name, levels.traces, levels.interval, levels.arrival, levels.period)
             found, removed = split_without_tube_waves(sparse, name, levels, settings)
             down, up = (as_recorded(name, levels, waves) for waves in (found.down, found.up))
-            parts[name] = Estimate(found.method, down, up, min(found.decibels, score_beside_lone_levels(found.up)))
+            score = min(found.decibels, score_beside_lone_levels(found.up, found.down))
+            parts[name] = Estimate(found.method, down, up, score)
             if removed is not None:
                 samples = recorded[name].samples - as_recorded(name, levels, removed)
                 components[name] = recorded[name].with_samples(samples)

@@ -55,14 +55,17 @@ def score_beside_tube_waves(up: Floats, interval: float, stations: Stations, nam
 
 def lone_share(up: Floats) -> float:
     """Of the energy, that by which single levels far exceed those around them. No wave does that; noise does."""
-    energies = np.vecdot(up, up).astype(float)
-    shared = np.minimum(energies, _ALONE * median_filter(energies, _COMPARED_LEVELS, mode="mirror"))
-    return float(1 - shared.sum() / energies.sum()) if energies.any() else 0.0
+    energies = np.vecdot(up, up).astype(float) + 1e-30
+    # What the top three levels share is carried on above them, as a reflection from just below them would be.
+    above = np.full(_COMPARED_LEVELS // 2, energies[:3].min())
+    usual = median_filter(np.concatenate([above, energies]), _COMPARED_LEVELS, mode="mirror")[len(above) :]
+    return float(np.maximum(energies - _ALONE * usual, 0).sum() / energies.sum())
 
 
-def score_beside_lone_levels(up: Floats) -> float:
-    """The most that these traces deserve."""
-    return float(-10 * np.log10(_SPREAD * lone_share(up) + 1e-9))
+def score_beside_lone_levels(up: Floats, down: Floats) -> float:
+    """The most that `up` deserves. A level with more gain is excused, as its downgoing waves are as much stronger."""
+    balanced = up / (np.linalg.norm(down, axis=1, keepdims=True) + 1e-6)
+    return float(-10 * np.log10(_SPREAD * min(lone_share(up), lone_share(balanced)) + 1e-9))
 
 
 def missed_energy(residual: Complexes, band: Band, stations: Stations, name: Component) -> float:

@@ -84,7 +84,8 @@ def _split(gather: Gather, name: Component, times: Floats, settings: MoveoutSett
     errors = expected_errors(fitted, samples, levels.period / interval)
     # A strong upgoing tube wave draws the fit's moveout to its own, and is then fitted well.
     slope = robust_lines(levels.depth, levels.arrival - sideways, neighbourhoods(len(samples), 11)).slopes.max()
-    most = min(score_beside_tube_waves(fitted.up, interval, stations, name, slope), score_beside_lone_levels(fitted.up))
+    most = score_beside_tube_waves(fitted.up, interval, stations, name, slope)
+    most = min(most, score_beside_lone_levels(fitted.up, fitted.down))
     return scale * fitted.down, scale * fitted.up, min(decibels(fitted.up, errors.sum() + missed), most)
 
 
