@@ -179,6 +179,27 @@ def test_clipping_whose_two_limits_are_unequal():
     assert margin(result.cleaned, good, up) > 25
 
 
+@pytest.mark.parametrize("full_scale", [0.9, 0.5, 0.17])
+def test_peaks_that_overflowed_16_bits_are_restored(full_scale):
+    good, _ = well()
+    counts = np.round(samples_of(good) / full_scale * 2**15).astype(np.int32)
+    recorded = with_samples(good, counts.astype(np.int16).astype(np.float32))
+    result = cleaned(recorded)
+    assert troubles_in(result) == {"overflow"}
+    assert {each.row for each in result.findings["z"]} == set(np.flatnonzero(np.abs(counts).max(axis=1) >= 2**15))
+    assert np.abs(samples_of(result.cleaned) - counts).max() < 10
+    assert "overflow" not in troubles_in(cleaned(recorded, clipping=False))
+
+
+def test_a_spike_of_two_signs_is_no_overflow():
+    good, up = well()
+    samples = samples_of(good)
+    samples[7, 300:302] = 3, -3
+    result = cleaned(with_samples(good, samples))
+    assert troubles_in(result) == {"spike"}
+    assert margin(result.cleaned, good, up) > 40
+
+
 def test_swell_is_removed():
     good, up = well()
     swell = 0.5 * np.sin(2 * np.pi * 1.1 * TIMES + np.arange(len(up))[:, None])

@@ -16,6 +16,7 @@ from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mo
 from vspsep_cli.methods.conditioning.repairs.fading import repair_fading
 from vspsep_cli.methods.conditioning.repairs.hum import repair_hum
 from vspsep_cli.methods.conditioning.repairs.out_of_band import repair_out_of_band
+from vspsep_cli.methods.conditioning.repairs.overflow import repair_overflow
 from vspsep_cli.methods.conditioning.repairs.polarity import repair_polarity
 from vspsep_cli.methods.conditioning.repairs.ringing import repair_ringing
 from vspsep_cli.methods.conditioning.repairs.spikes import repair_spikes
@@ -30,6 +31,7 @@ Repair = Callable[[WorkingTraces], list[Finding]]
 
 _EVERY_KIND = CleanSettings()
 _DONE = {
+    Trouble.OVERFLOW: "peaks that overflowed their number format were unwrapped",
     Trouble.SPIKE: "spikes were replaced by interpolation",
     Trouble.CLIPPING: "clipped peaks were rebuilt, so their amplitudes are estimates",
     Trouble.BIAS: "a constant bias was subtracted",
@@ -145,6 +147,7 @@ def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool],
     """
     both, geophones, fibres = (True, True), (True, False), (False, True)
     return (
+        (repair_overflow, settings.clipping, *both),
         (repair_spikes, settings.spikes, *both),
         (repair_clipping, settings.clipping, *both),
         (repair_bias, settings.bias, *both),

@@ -49,7 +49,7 @@ class StackSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class CleanSettings(Settings):
     spikes: bool = setting(Switch(), True, "Replace spikes of up to four samples.")
-    clipping: bool = setting(Switch(), True, "Rebuild peaks that the recorder clipped.")
+    clipping: bool = setting(Switch(), True, "Rebuild peaks that were clipped, or that overflowed.")
     bias: bool = setting(Switch(), True, "Subtract a recorder's constant bias.")
     hum: bool = setting(Switch(), True, "Subtract mains hum, its harmonics and other steady tones.")
     out_of_band: bool = setting(Switch(), True, "Filter out strong noise above and below the signal's band.")

@@ -21,6 +21,7 @@ _QUIET = 0.2  # the share of a trace that is taken to hold only its background
 
 
 class Trouble(StrEnum):
+    OVERFLOW = "overflow"
     SPIKE = "spike"
     CLIPPING = "clipping"
     BIAS = "bias"
