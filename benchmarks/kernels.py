@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numba import njit
 
 from benchmarks.earths import thin_earth
 from benchmarks.reflections import WALKAWAY_VELOCITY, walkaway_reflections
@@ -11,10 +13,9 @@ from benchmarks.timing import best_seconds
 from vspsep_cli import VelocityModel, open_survey
 from vspsep_cli.core import hermitian
 from vspsep_cli.core.covariances import solve_by_lag
-from vspsep_cli.core.jit import kernel
 from vspsep_cli.core.kalman import Smoother
 from vspsep_cli.core.kirchhoff import BLOCK
-from vspsep_cli.core.lanes import COMPLEX_LANES, HALF_LANES, filled_half, store
+from vspsep_cli.core.lanes import COMPLEX_LANES, HALF_LANES, REAL_LANES, Lanes, filled, filled_half, store
 from vspsep_cli.core.running import running_median
 from vspsep_cli.core.slant_stack import SlantStack
 from vspsep_cli.core.vector_stack import VectorStack
@@ -45,8 +46,12 @@ class Load:
 
 def limits() -> dict[str, float]:
     """Operations or bytes a second, on one core. A register holds half as many doubles."""
-    rounds, sums, table = 1_000_000, np.empty(HALF_LANES, np.float32), np.ones(1 << 26, np.float32)
-    single = Load("", lambda: _multiply_and_add(rounds, 0.5, sums), 2 * 6 * HALF_LANES * rounds).rate
+    rounds, sums, table = 1_000_000, np.empty(REAL_LANES, np.float32), np.ones(1 << 26, np.float32)
+    # Twelve registers of sums, at the width of AVX2 and at that of AVX-512.
+    single = max(
+        Load("", partial(_multiply_and_add(fill), rounds, 0.5, sums), 2 * 6 * lanes * rounds).rate
+        for fill, lanes in ((filled_half, HALF_LANES), (filled, REAL_LANES))
+    )
     return {SINGLE: single, DOUBLE: single / 2, MEMORY: Load("", table.max, table.nbytes).rate}
 
 
@@ -121,12 +126,15 @@ def _complex(*shape: int) -> np.ndarray:
     return _random.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0].copy()
 
 
-@kernel
-def _multiply_and_add(rounds: int, factor: float, out: np.ndarray) -> None:
-    """Six independent sums in registers, which keep the processor's pipelines full."""
-    a, b, c, d, e, f = filled_half(1), filled_half(2), filled_half(3), filled_half(4), filled_half(5), filled_half(6)
-    scale = filled_half(factor)
-    for _ in range(rounds):
-        a, b, c = a * scale + scale, b * scale + scale, c * scale + scale
-        d, e, f = d * scale + scale, e * scale + scale, f * scale + scale
-    store(out, (0,), a + b + c + d + e + f)
+def _multiply_and_add(fill: Callable[[float], Lanes]) -> Callable[[int, float, np.ndarray], None]:
+    """A loop of six independent sums in registers, which keep the processor's pipelines full."""
+
+    @njit(fastmath=True)
+    def loop(rounds: int, factor: float, out: np.ndarray) -> None:
+        a, b, c, d, e, f, scale = fill(1), fill(2), fill(3), fill(4), fill(5), fill(6), fill(factor)
+        for _ in range(rounds):
+            a, b, c = a * scale + scale, b * scale + scale, c * scale + scale
+            d, e, f = d * scale + scale, e * scale + scale, f * scale + scale
+        store(out, (0,), a + b + c + d + e + f)
+
+    return loop
