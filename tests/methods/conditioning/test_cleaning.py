@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
+from benchmarks.random_gathers import random_gather
 from benchmarks.scoring import decibels
 from benchmarks.surveys import fibre_survey, offset_survey, sea_bed_survey, walkaway_survey
 from tests.pulses import INTERVAL, TIMES, WAVELET, gather_of, noise, pulses
+from vspsep_cli import open_survey
 from vspsep_cli.diagnostics import held_back
 from vspsep_cli.methods.conditioning.cleaning import Repaired, clean
 from vspsep_cli.methods.conditioning.settings import CleanSettings
@@ -198,6 +202,68 @@ def test_a_spike_of_two_signs_is_no_overflow():
     result = cleaned(with_samples(good, samples))
     assert troubles_in(result) == {"spike"}
     assert margin(result.cleaned, good, up) > 40
+
+
+ROUNDINGS = {
+    "by a filter": lambda x: resample_poly(np.clip(resample_poly(x, 4, 1, axis=1), -0.6, 0.6), 1, 4, axis=1),
+    "by noise": lambda x: np.clip(x, -0.6, 0.6) + noise(x.shape, 1e-3),
+    "by a soft limit": lambda x: 0.6 * x / (0.6**6 + x**6) ** (1 / 6),
+}
+
+
+@pytest.mark.parametrize("rounded", ROUNDINGS)
+def test_clipping_whose_tops_are_not_quite_flat(rounded):
+    good, up = well()
+    recorded = with_samples(good, ROUNDINGS[rounded](samples_of(good)))
+    result = cleaned(recorded)
+    assert troubles_in(result) == {"clipping"}
+    assert margin(result.cleaned, good, up) > margin(recorded, good, up) + 12
+
+
+def test_a_wavelet_that_is_blunt_by_nature_is_not_clipped():
+    depths = 500 + 12.0 * np.arange(30)
+    blunt = pulses(depths / 2400) + pulses(depths / 2400 + 0.0105)
+    assert not troubles_in(cleaned(gather_of(depths, z=blunt + noise(blunt.shape, 3e-4))))
+
+
+def test_levels_with_a_wrong_gain_are_scaled_and_never_taken_for_bursts():
+    good, up = well()
+    gains = np.ones((len(up), 1))
+    gains[[5, 13, 14, 22], 0] = 8, 0.1, 4, -10
+    recorded = with_samples(good, gains * samples_of(good))
+    result = cleaned(recorded)
+    assert troubles_in(result) == {"gain", "reversed"}
+    assert margin(result.cleaned, good, up) > 25
+    one_loud = with_samples(good, np.where(gains == 8, 8, 1) * samples_of(good))
+    assert not troubles_in(cleaned(one_loud, gains=False))
+
+
+@pytest.mark.parametrize("run", [slice(0, 9), slice(19, None)])
+def test_a_reversed_run_at_an_end_of_the_array(run):
+    good, _ = well()
+    samples = samples_of(good)
+    samples[run] *= -1
+    assert np.array_equal(samples_of(cleaned(with_samples(good, samples)).cleaned), samples_of(good))
+
+
+def test_a_narrow_band_tube_wave_reverses_no_level():
+    assert not troubles_in(cleaned(random_gather(2286).recorded))
+
+
+@pytest.mark.parametrize(
+    ("seed", "first", "offset", "peak"),
+    [(72, 400.0, 100.0, 35.0), (40, 150.0, 1500.0, 20.0)],
+    ids=["S on the top level", "S on the deepest levels alone"],
+)
+def test_s_waves_at_the_ends_of_a_sparse_array_are_neither_bursts_nor_casing(seed, first, offset, peak):
+    layout = {"first": first, "spacing": 30.0, "levels": 40, "samples": 900, "interval": 0.002, "peak": peak}
+    survey = offset_survey(seed, offsets=(offset,), components=("z", "r"), thin=False, **layout)
+    assert not troubles_in(cleaned(survey.shot.recorded))
+
+
+def test_the_sample_survey_is_told_of_the_troubles_that_it_was_given_and_no_other():
+    (gather,) = open_survey(Path(__file__).parents[3] / "sample_data/zero-offset.sgy")
+    assert troubles_in(cleaned(gather)) == {"spike", "hum", "burst", "ringing"}
 
 
 def test_swell_is_removed():

@@ -89,6 +89,13 @@ def test_reversed_levels_are_named_unless_the_sensor_may_face_any_way(method, na
     assert [each.levels for each in parts.found(ReversedLevels)] == expected
 
 
+def test_a_long_run_of_reversed_levels_is_named_too():
+    signs = np.where(np.arange(36) >= 22, -1, 1)[:, None]
+    with held_back():
+        parts = separate(gather_of(DEPTHS, z=signs * (DOWN + UP)))
+    assert [each.levels for each in parts.found(ReversedLevels)] == [14]
+
+
 def test_a_first_arrival_that_alone_changes_sign_is_no_reversal():
     recorded = DOWN + UP + 3 * pulses(0.1 + DEPTHS / 1600)
     recorded[12] -= 2 * DOWN[12]

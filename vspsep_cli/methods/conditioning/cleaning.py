@@ -14,6 +14,7 @@ from vspsep_cli.methods.conditioning.repairs.casing import repair_early_casing
 from vspsep_cli.methods.conditioning.repairs.clipping import repair_clipping
 from vspsep_cli.methods.conditioning.repairs.common_mode import repair_common_mode, repair_ruling_common_mode
 from vspsep_cli.methods.conditioning.repairs.fading import repair_fading
+from vspsep_cli.methods.conditioning.repairs.gains import repair_gains
 from vspsep_cli.methods.conditioning.repairs.hum import repair_hum
 from vspsep_cli.methods.conditioning.repairs.out_of_band import repair_out_of_band
 from vspsep_cli.methods.conditioning.repairs.overflow import repair_overflow
@@ -40,7 +41,8 @@ _DONE = {
     Trouble.OUT_OF_BAND: "noise outside the signal's band was filtered out",
     Trouble.COMMON_MODE: "noise common to all channels was subtracted",
     Trouble.FADED: "faded channels were replaced from their neighbours",
-    Trouble.REVERSED: "reversed levels were turned over",
+    Trouble.GAIN: "levels with a wrong gain were scaled to their neighbours",
+    Trouble.REVERSED: "reversed levels were turned over, to the sign that most levels have",
     Trouble.RINGING: "the resonance of ringing levels was divided out",
     Trouble.CASING: "the ringing of free casing was subtracted",
     Trouble.CABLE: "the ringing of free cable was subtracted",
@@ -156,6 +158,7 @@ def _in_order(settings: CleanSettings) -> tuple[tuple[Repair, bool, bool, bool],
         (repair_out_of_band, settings.out_of_band, *both),
         (repair_common_mode, settings.common_mode, *fibres),
         (repair_fading, settings.fading, *fibres),
+        (repair_gains, settings.gains, *geophones),
         (repair_early_casing, settings.casing, *geophones),
         (repair_polarity, settings.reversals, *geophones),
         (repair_ringing, settings.ringing, *geophones),

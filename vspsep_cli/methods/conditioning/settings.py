@@ -53,6 +53,7 @@ class CleanSettings(Settings):
     bias: bool = setting(Switch(), True, "Subtract a recorder's constant bias.")
     hum: bool = setting(Switch(), True, "Subtract mains hum, its harmonics and other steady tones.")
     out_of_band: bool = setting(Switch(), True, "Filter out strong noise above and below the signal's band.")
+    gains: bool = setting(Switch(), True, "Scale levels that are several times too strong or too weak.")
     reversals: bool = setting(Switch(), True, "Turn over levels of reversed polarity.")
     ringing: bool = setting(Switch(), True, "Divide out the resonance of loosely clamped levels.")
     bursts: bool = setting(Switch(), True, "Replace bursts of noise from the neighbouring levels.")

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import solveh_banded
 
-from vspsep_cli.core.arrays import Complexes, Floats
+from vspsep_cli.core.arrays import Complexes, Floats, Mask
 from vspsep_cli.signal.band import Band, phasors
 from vspsep_cli.signal.excerpts import excerpts
 from vspsep_cli.signal.prediction import interpolation_errors
@@ -117,12 +117,20 @@ def reversed_levels(traces: Floats, interval: float, times: Floats, period: floa
     if len(traces) < FEWEST_LEVELS:
         return 0
     arrivals = _around_picks(traces, times / period, period / interval)[2]
-    signs = _polarities(arrivals / (np.linalg.norm(arrivals, axis=1, keepdims=True) + 1e-30))
-    if signs.min() > 0:
+    arrivals /= np.linalg.norm(arrivals, axis=1, keepdims=True) + 1e-30
+    outvoted, stretches = _polarities(arrivals), _polarities_by_stretch(arrivals)
+    if min(outvoted.min(), stretches.min()) > 0:
         return 0
     spectra = _sampled(Band.of(traces, interval)[1])
-    before, after = (_roughness(each) for each in (spectra, signs[:, None] * spectra))
-    return int(np.sum((signs < 0) & (after < _TURNED * before)))
+    before = _roughness(spectra)
+
+    def smoothed_by(signs: Floats) -> Mask:
+        return _roughness(signs[:, None] * spectra) < _TURNED * before
+
+    borders = np.flatnonzero(np.diff(stretches))
+    if len(borders) and smoothed_by(stretches)[[borders, borders + 1]].all():
+        return int(np.sum(stretches < 0))
+    return int(np.sum((outvoted < 0) & smoothed_by(outvoted)))
 
 
 def plainly_sound(spectra: Complexes) -> bool:
@@ -187,6 +195,13 @@ def _polarities(arrivals: Complexes) -> Floats:
     near = neighbourhoods(len(arrivals), _POLARITY_LEVELS)
     others = (arrivals[near].sum(axis=1) - arrivals) / (near.shape[1] - 1)
     return np.where(np.vecdot(others, arrivals).real < -_REVERSED, -1, 1).astype(np.float32)
+
+
+def _polarities_by_stretch(arrivals: Complexes) -> Floats:
+    """Likewise, from each level to the next, which finds a stretch too long to be outvoted by its neighbours."""
+    flips = np.vecdot(arrivals[1:], arrivals[:-1]).real < -_REVERSED
+    signs = np.cumprod(np.append(1, np.where(flips, -1, 1)), dtype=np.float32)
+    return signs if signs.sum() > 0 else -signs
 
 
 def _cancelling_stencil(phase_steps: Floats) -> Complexes:

@@ -1,10 +1,18 @@
-"""Clipping: samples that sit at the recorder's full scale."""
+"""Clipping: samples that sit at or near the recorder's full scale."""
 
 import numpy as np
 
-from vspsep_cli.core.arrays import Floats, Mask
+from vspsep_cli.core.arrays import Floats, Integers, Mask
 from vspsep_cli.methods.conditioning.repairs.gaps import error_filter, filled
-from vspsep_cli.methods.conditioning.repairs.working import Finding, Trouble, WorkingTraces, resolution, sampled
+from vspsep_cli.methods.conditioning.repairs.working import (
+    TINY,
+    Finding,
+    Trouble,
+    WorkingTraces,
+    peaks,
+    resolution,
+    sampled,
+)
 
 _SAME = 1e-6  # values that differ by this share are one, as after a change of number format
 _FEWEST_AT_FULL_SCALE = 3  # on one trace; a symmetrical pulse has two equal samples at its top
@@ -16,30 +24,51 @@ _WINDOW = 256  # samples around each trace's peak, which give the arrival's own 
 _PASSES = 6  # where all traces are clipped, the spectrum comes from their repairs, which improve each other
 _OVERSHOOT = 1.005  # of full scale; a repair that goes no higher shows that the top was a true one
 _MOST_LOST = 0.25  # of a trace; beyond this too little is left to go by
+_TOP = 0.85  # of full scale: from where a rounded top is taken as lost
+_BLUNT = 0.62  # its width there over that at half height, which is 0.53 for a sinusoid
+_FEWEST_ROUNDED = 3  # traces, since the shape of one proves nothing
+_ROUNDED_FLOOR = 1e-5  # the samples beside such a top are a little wrong too
+_ROUNDED_OVERSHOOT = 1.03
+_PLAINLY_RAISED = 1.15  # a third of the peaks must rise so far, or the tops were the wavelet's own
 
 
 def repair_clipping(traces: WorkingTraces) -> list[Finding]:
     samples = traces.samples
-    if samples.shape[1] < 4 * _ORDER or not (clipped := _at_full_scale(samples)):
+    if samples.shape[1] < 4 * _ORDER:
         return []
-    recorded = {row: samples[row].copy() for row in clipped}
-    whole = np.setdiff1d(np.arange(len(samples)), list(clipped))
+    if clipped := _at_full_scale(samples):
+        rebuilt = _rebuilt(samples, clipped, _FLOOR)
+        rows = [row for row in clipped if _overshoot(rebuilt[row], samples[row, clipped[row]]) > _OVERSHOOT]
+    elif clipped := _near_full_scale(samples):
+        rebuilt = _rebuilt(samples, clipped, _ROUNDED_FLOOR)
+        rows = [row for row in clipped if _overshoot(rebuilt[row], samples[row, clipped[row]]) > _ROUNDED_OVERSHOOT]
+        raised = [row for row in rows if peaks(rebuilt[row]) > _PLAINLY_RAISED * peaks(samples[row])]
+        rows = rows if len(raised) >= max(_FEWEST_ROUNDED, len(clipped) / 3) else []
+    else:
+        return []
+    for row in rows:
+        samples[row, clipped[row]] = rebuilt[row]
+    return [Finding(Trouble.CLIPPING, row, *np.flatnonzero(clipped[row])[[0, -1]]) for row in rows]
+
+
+def _rebuilt(samples: Floats, clipped: dict[int, Mask], floor: float) -> dict[int, Floats]:
+    """The values of each trace's clipped samples. None is less than was recorded."""
+    rows = list(clipped)
+    repaired, whole = samples[rows], np.setdiff1d(np.arange(len(samples)), rows)
     # Whole traces serve only if they hold the same arrival, so take the strongest.
-    guides = whole[np.argsort(-np.abs(samples[whole]).max(axis=1))[:16]] if len(whole) >= 3 else whole[:0]
+    guides = whole[np.argsort(-peaks(samples)[whole])[:16]] if len(whole) >= 3 else whole[:0]
     for _ in range(1 if len(guides) else _PASSES):
-        around_peaks = _around_peaks(samples[guides] if len(guides) else sampled(samples, 48))
-        whitener = error_filter(around_peaks, _ORDER, _FLOOR)
-        for row, lost in clipped.items():
-            for group in np.split(times := np.flatnonzero(lost), np.flatnonzero(np.diff(times) > _ORDER) + 1):
-                limits = recorded[row][group]
-                samples[row, group] = limits * np.maximum(filled(samples[row], group, whitener) / limits, 1)
-    findings = []
-    for row, lost in clipped.items():
-        if (samples[row, lost] / recorded[row][lost]).max() > _OVERSHOOT:
-            findings.append(Finding(Trouble.CLIPPING, row, *np.flatnonzero(lost)[[0, -1]]))
-        else:
-            samples[row] = recorded[row]
-    return findings
+        whitener = error_filter(_around_peaks(samples[guides] if len(guides) else sampled(repaired, 48)), _ORDER, floor)
+        for row, trace in zip(rows, repaired, strict=True):
+            times = np.flatnonzero(clipped[row])
+            for group in np.split(times, np.flatnonzero(np.diff(times) > _ORDER) + 1):
+                limits = samples[row, group]
+                trace[group] = limits * np.maximum(filled(trace, group, whitener) / limits, 1)
+    return {row: trace[clipped[row]] for row, trace in zip(rows, repaired, strict=True)}
+
+
+def _overshoot(rebuilt: Floats, recorded: Floats) -> float:
+    return float((rebuilt / recorded).max())
 
 
 def _at_full_scale(samples: Floats) -> dict[int, Mask]:
@@ -59,6 +88,28 @@ def _at_full_scale(samples: Floats) -> dict[int, Mask]:
         if lost.mean() < _MOST_LOST and sizes[reached[:, row], row].min() > _FEWEST_STEPS * resolution(samples[row]):
             clipped[row] = lost
     return clipped
+
+
+def _near_full_scale(samples: Floats) -> dict[int, Mask]:
+    """Tops that may be clipped, though noise or a filter has since rounded them: blunt ones, all of one height."""
+    sizes = peaks(samples)
+    rows = np.flatnonzero(sizes > _TOP**2 * np.quantile(sizes, 0.97))
+    lobes = np.abs(_around_peaks(samples[rows])) / (sizes[rows, None] + TINY)
+    top, half = (_width(lobes, height) for height in (_TOP, 0.5))
+    blunt = rows[(top >= _FEWEST_AT_FULL_SCALE) & (top > _BLUNT * half)]
+    if len(blunt) < max(_FEWEST_ROUNDED, len(rows) / 4):
+        return {}
+    limit = np.median(sizes[blunt])
+    tops = {row: np.abs(samples[row]) > _TOP * limit for row in rows.tolist() if sizes[row] < limit / _TOP}
+    return {row: lost for row, lost in tops.items() if 0 < lost.mean() < _MOST_LOST}
+
+
+def _width(lobes: Floats, height: float) -> Integers:
+    """For how many samples in a row each trace stays above `height` at its peak."""
+    above = lobes > height
+    lobe_numbers = np.cumsum(~above, axis=1)
+    at_peak = np.take_along_axis(lobe_numbers, lobes.argmax(axis=1)[:, None], axis=1)
+    return np.sum(above & (lobe_numbers == at_peak), axis=1)
 
 
 def _around_peaks(samples: Floats) -> Floats:

@@ -15,7 +15,7 @@ _FRAMES_PER_TERM = 6  # at least
 _REWEIGHTINGS = 3  # each moves more of the weight to the quiet frames
 _PRICE = 3.0  # of a term, in log likelihood; by chance one gains about 1
 _NEEDED = 6.0  # the gain beyond that price, on half of the traces
-_SURELY_NEEDED = 30.0  # or on one alone
+_SURELY_NEEDED = 50.0  # or on one alone; among hundreds of traces with steady hum, one reaches 30
 
 
 def shapes(times: Floats | Integers, length: int, count: int) -> Floats:

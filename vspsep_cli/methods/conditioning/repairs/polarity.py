@@ -11,6 +11,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     Finding,
     Trouble,
     WorkingTraces,
+    onsets,
     runs,
 )
 
@@ -18,13 +19,18 @@ _ALIKE = 0.6  # the correlation from which two traces in a row can tell each oth
 _PLAIN = 0.85  # one that leaves no doubt, as is needed at the end of the array
 _OPPOSITE = 0.75  # the correlation with its prediction that settles a doubtful level
 _MARGIN = 0.05  # by which one sign must beat the other; a narrow band makes both fit
+_FIRST_PERIODS = 2.0  # that the first arrival lasts
 _SAME_SIZE = 2.0  # the largest ratio of amplitudes across a reversal
 
 
 def repair_polarity(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array or traces.may_spin:
         return []
-    correlations = _signed_correlations(traces)
+    correlations = _signed_correlations(traces, traces.samples)
+    if correlations.min() < 0:  # a strong, narrow-band tube wave may fit with either sign, so ask the first arrival too
+        ends = onsets(traces.samples)[:, None] + _FIRST_PERIODS * traces.period
+        early = _signed_correlations(traces, traces.samples * (np.arange(traces.samples.shape[1]) < ends))
+        correlations = np.where((correlations < 0) & (early > _PLAIN), early, correlations)
     findings = []
     for pairs in runs(correlations != 0):
         links = correlations[pairs]
@@ -36,7 +42,11 @@ def repair_polarity(traces: WorkingTraces) -> list[Finding]:
             levels = traces.level[pairs.start + run.stop - 1] - traces.level[pairs.start + run.start] + 1
             rows = np.arange(run.start, run.stop) + pairs.start
             plain = max(borders) < -_PLAIN
-            if (plain and (len(borders) == 2 or levels <= 2)) or (len(borders) == 2 and _is_opposite(traces, rows)):
+            if len(borders) == 2:
+                is_reversed = plain or _is_opposite(traces, rows)
+            else:  # it ends the array, as one run of the tool would
+                is_reversed = plain and (levels <= 2 or _is_opposite(traces, rows if run.start else rows[::-1]))
+            if is_reversed:
                 traces.samples[rows] *= -1
                 findings += [Finding(Trouble.REVERSED, row) for row in rows.tolist()]
     return findings
@@ -49,9 +59,8 @@ def _is_opposite(traces: WorkingTraces, rows: Integers) -> bool:
     return bool(trace @ prediction < -_OPPOSITE * np.linalg.norm(trace) * np.linalg.norm(prediction))
 
 
-def _signed_correlations(traces: WorkingTraces) -> Floats:
+def _signed_correlations(traces: WorkingTraces, samples: Floats) -> Floats:
     """Of each trace with the next, at the delay and sign that suit them best; 0 where that settles nothing."""
-    samples = traces.samples
     reaches = np.diff(traces.along) / SLOWEST / traces.interval + traces.period / 4
     reach = min(int(reaches.max()), samples.shape[1] // 2)
     length = fft.next_fast_len(samples.shape[1] + reach, real=True)

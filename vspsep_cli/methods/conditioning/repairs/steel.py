@@ -23,6 +23,7 @@ from vspsep_cli.methods.conditioning.repairs.working import (
     WorkingTraces,
     background,
     block_power,
+    onsets,
     running_power,
     runs,
 )
@@ -125,7 +126,10 @@ def _repair_long_codas(traces: WorkingTraces, trouble: Trouble) -> list[Finding]
             _coda_and_arrival(samples, traces.period)[0].sum() - usual_coda[rows].sum()
             for samples in (traces.samples[rows], traces.samples[rows] - noise)
         )
-        return bool(before > 0 and after < (1 - EXPLAINED) * before)
+        # A late wave that reaches only these levels is no ringing, which is strongest as it starts.
+        delay = np.median(np.abs(noise).argmax(axis=1) - onsets(traces.samples[rows]))
+        is_prompt = trouble is Trouble.CABLE or delay < _CODA_PERIODS * traces.period
+        return bool(is_prompt and before > 0 and after < (1 - EXPLAINED) * before)
 
     spans = [span for span in runs(ringing) if span.stop - span.start >= SHORTEST_SPAN]
     spans = [span for span in spans if _ends_abruptly(coda, span, filter_order(traces))]

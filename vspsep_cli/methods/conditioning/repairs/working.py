@@ -17,6 +17,7 @@ FEWEST_LEVELS = 5  # with fewer, a level's neighbours cannot outvote it
 TINY = 1e-30  # keeps a ratio finite; the samples are scaled to a peak near 1
 _FEWEST_SAMPLES = 64  # in fewer, a wave's moveout passes for a change of sign or spectrum
 _ROCK_VELOCITY = 2000.0  # m/s; slow, so that a wavelength made from it errs on the short side
+_STRONG = 0.15  # of a trace's peak
 _QUIET = 0.2  # the share of a trace that is taken to hold only its background
 
 
@@ -30,6 +31,7 @@ class Trouble(StrEnum):
     OUT_OF_BAND = "out-of-band"
     COMMON_MODE = "common-mode"
     FADED = "faded"
+    GAIN = "gain"
     REVERSED = "reversed"
     RINGING = "ringing"
     CASING = "casing"
@@ -103,6 +105,11 @@ class WorkingTraces:
 
 def peaks(samples: Floats) -> Floats:
     return np.maximum(samples.max(axis=-1), -samples.min(axis=-1))
+
+
+def onsets(samples: Floats) -> Integers:
+    """The sample at which each trace's first strong wave begins, roughly."""
+    return np.argmax(np.abs(samples) > _STRONG * peaks(samples)[:, None], axis=1)
 
 
 def resolution(trace: Floats) -> float:
