@@ -250,6 +250,12 @@ def test_a_narrow_band_tube_wave_reverses_no_level():
     assert not troubles_in(cleaned(random_gather(2286).recorded))
 
 
+def test_reversed_levels_under_an_aliased_tube_wave_are_found_by_their_first_arrival():
+    good = random_gather(3014).recorded
+    recorded = spoiled(good, 3014, reversed_levels=0.08)
+    assert np.array_equal(samples_of(cleaned(recorded).cleaned), samples_of(good))
+
+
 @pytest.mark.parametrize(
     ("seed", "first", "offset", "peak"),
     [(72, 400.0, 100.0, 35.0), (40, 150.0, 1500.0, 20.0)],

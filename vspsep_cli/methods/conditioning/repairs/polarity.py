@@ -27,10 +27,12 @@ def repair_polarity(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array or traces.may_spin:
         return []
     correlations = _signed_correlations(traces, traces.samples)
-    if correlations.min() < 0:  # a strong, narrow-band tube wave may fit with either sign, so ask the first arrival too
+    if correlations.min() <= 0:  # aliased S and tube waves fit with either sign, so ask the first arrival alone
         ends = onsets(traces.samples)[:, None] + _FIRST_PERIODS * traces.period
         early = _signed_correlations(traces, traces.samples * (np.arange(traces.samples.shape[1]) < ends))
-        correlations = np.where((correlations < 0) & (early > _PLAIN), early, correlations)
+        # It alone leaves some doubt of a reversal, since it changes sign where its ray passes the horizontal.
+        correlations = np.where((early < -_PLAIN) & (correlations == 0), -_ALIKE, correlations)
+        correlations = np.where((early > _PLAIN) & (correlations <= 0), early, correlations)
     findings = []
     for pairs in runs(correlations != 0):
         links = correlations[pairs]
@@ -43,19 +45,20 @@ def repair_polarity(traces: WorkingTraces) -> list[Finding]:
             rows = np.arange(run.start, run.stop) + pairs.start
             plain = max(borders) < -_PLAIN
             if len(borders) == 2:
-                is_reversed = plain or _is_opposite(traces, rows)
+                is_reversed = plain or _is_opposite(traces, rows, rows[0])
             else:  # it ends the array, as one run of the tool would
-                is_reversed = plain and (levels <= 2 or _is_opposite(traces, rows if run.start else rows[::-1]))
+                inwards = rows if run.start else rows[::-1]
+                is_reversed = plain and (levels <= 2 or all(_is_opposite(traces, rows, row) for row in inwards[:2]))
             if is_reversed:
                 traces.samples[rows] *= -1
                 findings += [Finding(Trouble.REVERSED, row) for row in rows.tolist()]
     return findings
 
 
-def _is_opposite(traces: WorkingTraces, rows: Integers) -> bool:
-    """Whether the first of these traces is the negative of what the other levels predict."""
+def _is_opposite(traces: WorkingTraces, rows: Integers, row: int) -> bool:
+    """Whether this one of the `rows` is the negative of what the other levels predict."""
     others = ~np.isin(np.arange(len(traces.samples)), rows)
-    trace, prediction = traces.samples[rows[0]], predicted(traces, rows[0], others)
+    trace, prediction = traces.samples[row], predicted(traces, row, others)
     return bool(trace @ prediction < -_OPPOSITE * np.linalg.norm(trace) * np.linalg.norm(prediction))
 
 

@@ -128,8 +128,9 @@ def _repair_long_codas(traces: WorkingTraces, trouble: Trouble) -> list[Finding]
         )
         # A late wave that reaches only these levels is no ringing, which is strongest as it starts.
         delay = np.median(np.abs(noise).argmax(axis=1) - onsets(traces.samples[rows]))
-        is_prompt = trouble is Trouble.CABLE or delay < _CODA_PERIODS * traces.period
-        return bool(is_prompt and before > 0 and after < (1 - EXPLAINED) * before)
+        is_prompt = delay < _CODA_PERIODS * traces.period
+        may_be_late = trouble is Trouble.CABLE or rows.start == 0  # the top's first ringing is already gone
+        return bool((is_prompt or may_be_late) and before > 0 and after < (1 - EXPLAINED) * before)
 
     spans = [span for span in runs(ringing) if span.stop - span.start >= SHORTEST_SPAN]
     spans = [span for span in spans if _ends_abruptly(coda, span, filter_order(traces))]
