@@ -13,7 +13,7 @@ from vspsep_cli.methods.updown import fk
 from vspsep_cli.methods.updown.fxi import split as fxi
 from vspsep_cli.methods.updown.moveout import split as moveout
 
-_EACH = 20  # gathers of a kind, with seeds that nothing was fitted on
+_EACH = 20  # gathers of a kind, with seeds that the weights were not fitted on
 
 
 def scores() -> Iterator[Score]:

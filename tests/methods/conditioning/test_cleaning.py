@@ -18,6 +18,7 @@ from vspsep_cli.methods.conditioning.cleaning import Repaired, clean
 from vspsep_cli.methods.conditioning.settings import CleanSettings
 from vspsep_cli.methods.modelling.imperfections import turned
 from vspsep_cli.methods.modelling.troubles import with_troubles
+from vspsep_cli.methods.separation.combined import separate
 from vspsep_cli.signal.sweeps import linear_sweep
 from vspsep_cli.signal.wavelets import Ricker
 from vspsep_cli.survey.config.troubles import Troubles
@@ -248,6 +249,12 @@ def test_a_reversed_run_at_an_end_of_the_array(run):
 
 def test_a_narrow_band_tube_wave_reverses_no_level():
     assert not troubles_in(cleaned(random_gather(2286).recorded))
+
+
+def test_reversed_levels_in_free_casing_turn_no_others_over():
+    case = random_gather(39)  # which has both, and is already cleaned
+    with held_back():
+        assert decibels(separate(case.recorded).up["z"].samples, case.up) > 8
 
 
 def test_reversed_levels_under_an_aliased_tube_wave_are_found_by_their_first_arrival():

@@ -26,13 +26,7 @@ _SAME_SIZE = 2.0  # the largest ratio of amplitudes across a reversal
 def repair_polarity(traces: WorkingTraces) -> list[Finding]:
     if not traces.is_array or traces.may_spin:
         return []
-    correlations = _signed_correlations(traces, traces.samples)
-    if correlations.min() <= 0:  # aliased S and tube waves fit with either sign, so ask the first arrival alone
-        ends = onsets(traces.samples)[:, None] + _FIRST_PERIODS * traces.period
-        early = _signed_correlations(traces, traces.samples * (np.arange(traces.samples.shape[1]) < ends))
-        # It alone leaves some doubt of a reversal, since it changes sign where its ray passes the horizontal.
-        correlations = np.where((early < -_PLAIN) & (correlations == 0), -_ALIKE, correlations)
-        correlations = np.where((early > _PLAIN) & (correlations <= 0), early, correlations)
+    correlations = _links(traces)
     findings = []
     for pairs in runs(correlations != 0):
         links = correlations[pairs]
@@ -53,6 +47,18 @@ def repair_polarity(traces: WorkingTraces) -> list[Finding]:
                 traces.samples[rows] *= -1
                 findings += [Finding(Trouble.REVERSED, row) for row in rows.tolist()]
     return findings
+
+
+def _links(traces: WorkingTraces) -> Floats:
+    """Signed correlations of each trace with the next. Aliased S and tube waves fit with either sign, so the first
+    arrival has a say too: a reversal that only one of the two shows is in doubt."""
+    whole = _signed_correlations(traces, traces.samples)
+    if whole.min() > 0:
+        return whole
+    ends = onsets(traces.samples)[:, None] + _FIRST_PERIODS * traces.period
+    early = _signed_correlations(traces, traces.samples * (np.arange(traces.samples.shape[1]) < ends))
+    same, opposite = early > _PLAIN, early < -_PLAIN
+    return np.select([same & (whole == 0), (same & (whole < 0)) | (opposite & (whole == 0))], [early, -_ALIKE], whole)
 
 
 def _is_opposite(traces: WorkingTraces, rows: Integers, row: int) -> bool:
