@@ -129,7 +129,7 @@ def _complex(*shape: int) -> np.ndarray:
 def _multiply_and_add(fill: Callable[[float], Lanes]) -> Callable[[int, float, np.ndarray], None]:
     """A loop of six independent sums in registers, which keep the processor's pipelines full."""
 
-    @njit(fastmath=True)
+    @njit(fastmath=True)  # not `kernel`, since one function is compiled twice here and needs no cache
     def loop(rounds: int, factor: float, out: np.ndarray) -> None:
         a, b, c, d, e, f, scale = fill(1), fill(2), fill(3), fill(4), fill(5), fill(6), fill(factor)
         for _ in range(rounds):

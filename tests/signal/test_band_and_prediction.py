@@ -32,7 +32,12 @@ def test_plane_waves_are_predicted_past_the_last_level():
     assert_close(predicted(TWO_WAVES[:64], 16), TWO_WAVES[64:], 0.01)
 
 
+def test_the_level_that_is_wrong_has_the_largest_interpolation_error():
+    spoiled = TWO_WAVES * np.where(LEVELS == 31, 1.2, 1)
+    assert np.argmax(np.abs(interpolation_errors(spoiled, 4)), axis=0).tolist() == [31, 31]
+
+
 @pytest.mark.parametrize("level", [0, 1, 3, 4, 31, 78, 79])
-def test_the_level_that_is_wrong_has_the_largest_interpolation_error(level):
+def test_a_wrong_level_stands_out_at_the_ends_as_in_the_middle(level):
     spoiled = TWO_WAVES + 0.2 * (level == LEVELS)
     assert np.argmax(np.abs(interpolation_errors(spoiled, 4)), axis=0).tolist() == [level, level]

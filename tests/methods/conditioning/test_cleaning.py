@@ -205,6 +205,11 @@ def test_a_spike_of_two_signs_is_no_overflow():
     assert margin(result.cleaned, good, up) > 40
 
 
+def test_a_coarsely_sampled_pulse_is_no_overflow():
+    good = random_gather(2024).recorded
+    assert "overflow" not in troubles_in(cleaned(gather_of(good.depths, z=samples_of(good)[:, ::3])))
+
+
 ROUNDINGS = {
     "by a filter": lambda x: resample_poly(np.clip(resample_poly(x, 4, 1, axis=1), -0.6, 0.6), 1, 4, axis=1),
     "by noise": lambda x: np.clip(x, -0.6, 0.6) + noise(x.shape, 1e-3),

@@ -24,7 +24,7 @@ _WINDOW = 256  # samples around each trace's peak, which give the arrival's own 
 _PASSES = 6  # where all traces are clipped, the spectrum comes from their repairs, which improve each other
 _OVERSHOOT = 1.005  # of full scale; a repair that goes no higher shows that the top was a true one
 _MOST_LOST = 0.25  # of a trace; beyond this too little is left to go by
-_TOP = 0.85  # of full scale: from where a rounded top is taken as lost
+ROUNDED_TOP = 0.85  # of full scale: from where a rounded top is taken as lost
 _BLUNT = 0.62  # its width there over that at half height, which is 0.53 for a sinusoid
 _FEWEST_ROUNDED = 3  # traces, since the shape of one proves nothing
 _ROUNDED_FLOOR = 1e-5  # the samples beside such a top are a little wrong too
@@ -37,22 +37,21 @@ def repair_clipping(traces: WorkingTraces) -> list[Finding]:
     if samples.shape[1] < 4 * _ORDER:
         return []
     if clipped := _at_full_scale(samples):
-        rebuilt = _rebuilt(samples, clipped, _FLOOR)
-        rows = [row for row in clipped if _overshoot(rebuilt[row], samples[row, clipped[row]]) > _OVERSHOOT]
+        rebuilt = _rebuilt(samples, clipped, _FLOOR, _OVERSHOOT)
     elif clipped := _near_full_scale(samples):
-        rebuilt = _rebuilt(samples, clipped, _ROUNDED_FLOOR)
-        rows = [row for row in clipped if _overshoot(rebuilt[row], samples[row, clipped[row]]) > _ROUNDED_OVERSHOOT]
-        raised = [row for row in rows if peaks(rebuilt[row]) > _PLAINLY_RAISED * peaks(samples[row])]
-        rows = rows if len(raised) >= max(_FEWEST_ROUNDED, len(clipped) / 3) else []
+        rebuilt = _rebuilt(samples, clipped, _ROUNDED_FLOOR, _ROUNDED_OVERSHOOT)
+        raised = sum(peaks(values) > _PLAINLY_RAISED * peaks(samples[row]) for row, values in rebuilt.items())
+        if raised < max(_FEWEST_ROUNDED, len(clipped) / 3):
+            return []
     else:
         return []
-    for row in rows:
-        samples[row, clipped[row]] = rebuilt[row]
-    return [Finding(Trouble.CLIPPING, row, *np.flatnonzero(clipped[row])[[0, -1]]) for row in rows]
+    for row, values in rebuilt.items():
+        samples[row, clipped[row]] = values
+    return [Finding(Trouble.CLIPPING, row, *np.flatnonzero(clipped[row])[[0, -1]]) for row in rebuilt]
 
 
-def _rebuilt(samples: Floats, clipped: dict[int, Mask], floor: float) -> dict[int, Floats]:
-    """The values of each trace's clipped samples. None is less than was recorded."""
+def _rebuilt(samples: Floats, clipped: dict[int, Mask], floor: float, overshoot: float) -> dict[int, Floats]:
+    """The values of the clipped samples, on the traces where any comes to `overshoot` times what was recorded."""
     rows = list(clipped)
     repaired, whole = samples[rows], np.setdiff1d(np.arange(len(samples)), rows)
     # Whole traces serve only if they hold the same arrival, so take the strongest.
@@ -64,11 +63,8 @@ def _rebuilt(samples: Floats, clipped: dict[int, Mask], floor: float) -> dict[in
             for group in np.split(times, np.flatnonzero(np.diff(times) > _ORDER) + 1):
                 limits = samples[row, group]
                 trace[group] = limits * np.maximum(filled(trace, group, whitener) / limits, 1)
-    return {row: trace[clipped[row]] for row, trace in zip(rows, repaired, strict=True)}
-
-
-def _overshoot(rebuilt: Floats, recorded: Floats) -> float:
-    return float((rebuilt / recorded).max())
+    values = {row: trace[clipped[row]] for row, trace in zip(rows, repaired, strict=True)}
+    return {row: each for row, each in values.items() if (each / samples[row, clipped[row]]).max() > overshoot}
 
 
 def _at_full_scale(samples: Floats) -> dict[int, Mask]:
@@ -93,14 +89,16 @@ def _at_full_scale(samples: Floats) -> dict[int, Mask]:
 def _near_full_scale(samples: Floats) -> dict[int, Mask]:
     """Tops that may be clipped, though noise or a filter has since rounded them: blunt ones, all of one height."""
     sizes = peaks(samples)
-    rows = np.flatnonzero(sizes > _TOP**2 * np.quantile(sizes, 0.97))
+    rows = np.flatnonzero(sizes > ROUNDED_TOP**2 * np.quantile(sizes, 0.97))
     lobes = np.abs(_around_peaks(samples[rows])) / (sizes[rows, None] + TINY)
-    top, half = (_width(lobes, height) for height in (_TOP, 0.5))
+    top, half = (_width(lobes, height) for height in (ROUNDED_TOP, 0.5))
     blunt = rows[(top >= _FEWEST_AT_FULL_SCALE) & (top > _BLUNT * half)]
     if len(blunt) < max(_FEWEST_ROUNDED, len(rows) / 4):
         return {}
     limit = np.median(sizes[blunt])
-    tops = {row: np.abs(samples[row]) > _TOP * limit for row in rows.tolist() if sizes[row] < limit / _TOP}
+    tops = {
+        row: np.abs(samples[row]) > ROUNDED_TOP * limit for row in rows.tolist() if sizes[row] < limit / ROUNDED_TOP
+    }
     return {row: lost for row, lost in tops.items() if 0 < lost.mean() < _MOST_LOST}
 
 

@@ -152,7 +152,8 @@ def _prominent(samples: Floats, frame: float) -> list[float]:
 def _fitted(samples: Floats, frequency: float, frame: float, muted: Mask, *, may_drift: bool = True) -> _Line:
     """Weighted least squares, in which each frame counts by the inverse of what the fit leaves around it."""
     values, times, recorded = _demodulated(samples, frequency, max(frame, _FRAME_CYCLES / frequency), muted)
-    smallest = _SMALLEST * peaks(samples)
+    sizes = peaks(samples)
+    smallest = _SMALLEST * sizes
     left = values
     for _ in range(_REWEIGHTINGS):
         weights = recorded / variances(left, np.square(0.1 * smallest))
@@ -166,7 +167,7 @@ def _fitted(samples: Floats, frequency: float, frame: float, muted: Mask, *, may
     steady = _Line(frequency + shifts, amplitudes, significance * counts)
     if not may_drift:
         return steady
-    harmless = np.square(_SMALLEST_DRIFT * peaks(samples))
+    harmless = np.square(_SMALLEST_DRIFT * sizes)
     return replace(steady, drifts=drifts(left * turning.conj(), times, samples.shape[1], recorded, harmless))
 
 

@@ -31,8 +31,7 @@ def repair_overflow(traces: WorkingTraces) -> list[Finding]:
     for _ in range(2):  # the filter sharpens as the steps vanish, and then measures what is left of them
         whitener = error_filter(sampled(samples, 48), _ORDER, _FLOOR)
         for row, lost in wrapped.items():
-            errors, steps = (np.convolve(each, whitener, "valid") for each in (samples[row], lost))
-            samples[row] -= errors @ steps / (steps @ steps) * lost
+            samples[row] += _smoothest_multiple(samples[row], lost, whitener) * lost
     findings = []
     for row, lost in wrapped.items():
         # A coarsely sampled pulse jumps too, but then the gather's filter expects it.
@@ -59,11 +58,16 @@ def _lost_ranges(trace: Floats) -> Floats:
         for _ in range(order):
             turns = turns.cumsum(axis=1)
         for each in turns[turns.any(axis=1) & (turns[:, -1] == 0)]:
-            errors, steps = np.diff(trace[window], 4), np.diff(each, 4)
-            full_range = -errors @ steps / (steps @ steps)
+            full_range = _smoothest_multiple(trace[window], each)
             if full_range > 1.9 * peak and (left := _roughness(trace[window] + full_range * each)) < least:
                 lost[window], least = full_range * each, left
     return lost
+
+
+def _smoothest_multiple(trace: Floats, steps: Floats, whitener: Floats = _FOURTH_DIFFERENCE) -> float:
+    """Of `steps`: the one that leaves the least roughness when it is added to the trace."""
+    errors, effect = (np.convolve(each, whitener, "valid") for each in (trace, steps))
+    return float(-errors @ effect / (effect @ effect))
 
 
 def _roughness(trace: Floats, whitener: Floats = _FOURTH_DIFFERENCE) -> float:

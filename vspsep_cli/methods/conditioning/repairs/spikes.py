@@ -5,6 +5,7 @@ from scipy.linalg import convolution_matrix
 from scipy.ndimage import correlate1d
 
 from vspsep_cli.core.arrays import Floats, Integers
+from vspsep_cli.methods.conditioning.repairs.clipping import ROUNDED_TOP
 from vspsep_cli.methods.conditioning.repairs.gaps import error_filter, filled
 from vspsep_cli.methods.conditioning.repairs.working import (
     TINY,
@@ -28,7 +29,6 @@ _WIDER = 30.0  # the same, for each further sample that it is taken to span
 _SMALLEST = 0.02  # of the usual trace's peak; a smaller spike does no harm
 _AT_AN_END = 5.0  # times that, at the ends of the record, where a wave that is cut off looks like a spike
 _FEWEST_COUNTS = 4  # of the recorder; a smaller spike is rounding
-_ROUNDED_TOP = 0.85  # of the peak, above which a clipped top stays when a filter has rounded it
 _SHARPNESS = 0.25  # the least share of the spike by which it differs from the samples on both sides
 
 
@@ -109,7 +109,7 @@ def _is_clipping(trace: Floats, lost: Integers, size: float, whitener: Floats) -
     if ((np.diff(near) == 0) & (np.abs(near[1:]) > size)).any():
         return True
     values = trace[lost]
-    is_peak = np.abs(values).min() >= np.abs(trace).max() * (_ROUNDED_TOP if len(lost) > 1 else 1)
+    is_peak = np.abs(values).min() >= np.abs(trace).max() * (ROUNDED_TOP if len(lost) > 1 else 1)
     return bool(is_peak and (filled(trace, lost, whitener) / values > 1).all())
 
 
